@@ -1,0 +1,116 @@
+"""Rader's method: a prime length, or a power of an odd prime, as a cyclic convolution.
+
+The indices prime to N are the powers of a primitive root r. With n = r^(-m) and k = r^s,
+
+    X[r^s] = x[0] + Σ_m  x[r^(-m)] · W^(r^(s - m))
+
+which for a prime is a cyclic convolution of length N - 1. For N = p^a the multiples of p are
+left over, as inputs and as outputs, and each set is a transform of length N/p; for a prime
+those are x[0] and the plain sum. If the cycle's length is not a fast one, the convolution is
+padded, so a chain of primes such as 2879, 1439, 719 costs nothing extra.
+
+Cost: the convolution, about 2N complex additions, and the two shorter transforms.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chirpdft.algorithms import work
+from chirpdft.algorithms.convolution import Convolution
+from chirpdft.algorithms.integers import factorize, powers, primitive_root, totient
+from chirpdft.algorithms.lanes import Routine
+from chirpdft.algorithms.node import Node, Parts
+from chirpdft.algorithms.tables import cached, roots
+from chirpdft.kernels.arrays import Complexes, Indices, Samples
+from chirpdft.kernels.steps import Add, Clear
+
+
+def fits(n: int) -> bool:
+    return n % 2 == 1 and len(set(factorize(n))) == 1
+
+
+def orders(n: int) -> tuple[Indices, Indices]:
+    """Return the order in which the inputs are read, and that in which the bins come out."""
+    rising = powers(primitive_root(n), totient(n) + 1, n)
+    return rising[:0:-1], rising[:-1]
+
+
+@dataclass(frozen=True)
+class Rader:
+    """A short convolution must have the cycle's own length, and N must then be prime."""
+
+    length: int
+    convolution: Convolution
+    shorter: Node | None = None
+    method = "rader"
+
+    def run(self, x: Samples, out: Complexes) -> None:
+        if self.convolution.is_short:
+            return self.routine().run(x, out)
+        read, written, spectrum = self._tables()
+        cycle = x.take(read, axis=-1, mode="wrap")
+        if self.shorter:
+            prime = self.length // self.shorter.length
+            self.shorter.run(x.reshape((*x.shape[:-1], prime, -1)).sum(axis=-2), out[..., ::prime])
+            partial = np.empty_like(x[..., ::prime], order="C")
+            self.shorter.run(x[..., ::prime], partial)
+            multiples = partial.take(written % self.shorter.length, axis=-1)
+        else:
+            out[..., 0] = x[..., 0] + cycle.sum(axis=-1)
+            multiples = x[..., :1]
+        self.convolution.run(cycle, spectrum, cycle, start=self._start())
+        cycle += multiples
+        out[..., written] = cycle
+        return None
+
+    def _start(self) -> int:
+        """Return where the result begins: padding puts one cycle of the filter before it."""
+        cycle = totient(self.length)
+        return 0 if self.convolution.length == cycle else cycle
+
+    @cached
+    def _tables(self) -> tuple[Indices, Indices, Complexes]:
+        read, written = orders(self.length)
+        taps = roots(self.length).take(written)
+        if self._start():
+            taps = np.tile(taps, 2)
+        return read.copy(), written, self.convolution.spectrum(taps)
+
+    @cached
+    def routine(self) -> Routine:
+        """The same for a prime in one scratch, where bin 0 of the cycle's spectrum is its sum."""
+        n = self.length
+        first, total = n - 1, n  # spare slots, for x[0] and X[0]
+        read, written = orders(n)
+        inputs, outputs = np.full(n, first), np.full(n, total)
+        inputs[read] = outputs[written] = np.arange(n - 1)
+        forward, product, inverse = self.convolution.steps(roots(n)[written])
+        steps = (
+            Clear(outputs[:1]),
+            forward,
+            Add(np.array([total, first])),
+            Add(np.array([total, 0])),
+            product,
+            Add(np.array([0, first])),  # added to bin 0, x[0] reaches every output
+            inverse,
+        )
+        return Routine(n + 1, inputs, steps, outputs)
+
+    def work(self) -> work.Work:
+        n, cycle = self.length, totient(self.length)
+        if self.convolution.is_short:
+            return work.total(self.convolution.work(), work.step(3, 0, 6))
+        return work.total(
+            self.convolution.work(),
+            work.Work(0, 4 * cycle, 2 * work.GATHER * n),
+            work.storage(3 * n, 2 * work.GATHER * n),
+            self.shorter.work().times(2) if self.shorter else work.Work(),
+        )
+
+    def parts(self) -> Parts:
+        return (1, self.convolution), *(((2, self.shorter),) if self.shorter else ())
+
+    def describe(self) -> str:
+        padded = ", padded" if self._start() else ""
+        return f"permute into a cycle of {totient(self.length)}{padded}"

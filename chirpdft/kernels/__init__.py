@@ -1,0 +1,92 @@
+"""The hot loops: compiled for the best instruction set at hand, or their NumPy twin."""
+
+import os
+import warnings
+from contextvars import ContextVar
+
+import numpy as np
+
+from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.kernels.phase import Chirp, pack
+from chirpdft.kernels.steps import Step
+
+try:
+    import chirpdft.kernels._native as _native
+except ImportError:
+    _COMPILED: tuple[str, ...] = ()
+else:
+    _COMPILED = _native.instruction_sets()
+
+AVAILABLE = (*_COMPILED, "numpy")
+"""The kernels that this installation can run here, best first."""
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+threads = ContextVar("threads", default=CORES)
+"""The most threads that one sweep may use."""
+
+_TWIN = len(_COMPILED)
+_chosen = 0
+
+
+def select(name: str) -> None:
+    """Use the named kernels from now on."""
+    global _chosen
+    _chosen = AVAILABLE.index(name)
+
+
+def selected() -> str:
+    return AVAILABLE[_chosen]
+
+
+def sweep(slots: int, *steps: Step) -> None:
+    """Take every column through the steps, in a scratch of so many slots."""
+    if _chosen == _TWIN:
+        from chirpdft.kernels import twin
+
+        twin.sweep(steps, slots)
+    else:
+        _native.sweep(_chosen, steps, slots, threads.get())
+
+
+def table(chirp: Chirp, count: int) -> Complexes:
+    """Return the first `count` elements of a chirp."""
+    out = np.empty(count, np.complex128)
+    if _chosen == _TWIN:
+        from chirpdft.kernels import twin
+
+        twin.fill(out, pack(*chirp))
+    else:
+        _native.fill(_chosen, out, pack(*chirp))
+    return out
+
+
+def resonate(
+    blocks: Floats, gain: Floats, sign: Floats, from_sum: Complexes, from_step: Complexes
+) -> Complexes:
+    """Run Reinsch's form of Goertzel's recurrence on each row, last sample first.
+
+        step = gain·sum + sign·step + x
+        sum = sign·sum + step
+
+    Returns from_sum·sum + from_step·step as (block, tone).
+    """
+    if _chosen == _TWIN:
+        from chirpdft.kernels import twin
+
+        return twin.resonate(blocks, gain, sign, from_sum, from_step)
+    out = np.empty((len(blocks), len(gain)), np.complex128)
+    samples = np.require(blocks, np.float64, "CA")
+    _native.resonate(_chosen, samples, blocks.shape[1], gain, sign, from_sum, from_step, out)
+    return out
+
+
+if _wanted := os.environ.get("CHIRPDFT_KERNELS"):
+    if _wanted in AVAILABLE:
+        select(_wanted)
+    else:
+        warnings.warn(
+            f"CHIRPDFT_KERNELS={_wanted!r} is not available here, so {selected()} is used. "
+            f"Choose from {', '.join(AVAILABLE)}.",
+            stacklevel=1,
+        )

@@ -1,0 +1,17 @@
+from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.kernels.steps import Step
+
+def instruction_sets() -> tuple[str, ...]: ...
+def sweep(which: int, steps: tuple[Step, ...], slots: int, threads: int, /) -> None: ...
+def fill(which: int, out: Complexes, angles: bytes, /) -> None: ...
+def resonate(
+    which: int,
+    samples: Floats,
+    length: int,
+    gain: Floats,
+    sign: Floats,
+    from_sum: Complexes,
+    from_step: Complexes,
+    out: Complexes,
+    /,
+) -> None: ...

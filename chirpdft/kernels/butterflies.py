@@ -1,0 +1,109 @@
+"""The butterflies, each written once over `+`, `-` and `*`.
+
+The same functions run on NumPy arrays (the twin), on symbols (the C text, at build time) and
+on counting numbers (the tests). This file imports nothing of the package, so that the build
+can run it alone.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+UNROLLED = (2, 3, 4, 5, 7, 8, 11, 13, 16)
+"""Radices compiled as straight-line code. Other odd primes share one loop."""
+
+_EVEN_COUNTS = {2: (0, 4), 4: (0, 16), 8: (4, 52), 16: (24, 144)}
+
+
+class Pair:
+    """A complex number whose two parts are of any type with real arithmetic."""
+
+    __slots__ = ("im", "re")
+
+    def __init__(self, re: Any, im: Any) -> None:
+        self.re, self.im = re, im
+
+    def __add__(self, other: "Pair") -> "Pair":
+        return Pair(self.re + other.re, self.im + other.im)
+
+    def __sub__(self, other: "Pair") -> "Pair":
+        return Pair(self.re - other.re, self.im - other.im)
+
+    def __mul__(self, factor: float) -> "Pair":
+        return Pair(self.re * factor, self.im * factor)
+
+    def times(self, re: Any, im: Any) -> "Pair":
+        """Multiply by re + i·im."""
+        return Pair(self.re * re - self.im * im, self.re * im + self.im * re)
+
+    def quarter_turn(self) -> "Pair":
+        """Multiply by -i, which costs nothing: the sign joins the next addition."""
+        return Pair(self.im, -self.re)
+
+
+def count(radix: int) -> tuple[int, int]:
+    """Return one butterfly's real multiplications and additions."""
+    return _EVEN_COUNTS.get(radix) or ((radix - 1) ** 2, (radix - 1) * (radix + 3))
+
+
+def butterfly(x: Sequence[Pair]) -> list[Pair]:
+    """Return the DFT of an odd number of values, or of a power of two."""
+    if len(x) % 2:
+        return _odd(x)
+    if len(x) == 2:
+        return [x[0] + x[1], x[0] - x[1]]
+    return _power_of_two(x)
+
+
+def untangle(x: Sequence[Pair]) -> list[Pair]:
+    """Return A[k] and B[k] from Z[k] and conj(Z[-k]), where z = a + i·b for real a and b."""
+    return [(x[0] + x[1]) * 0.5, ((x[0] - x[1]) * 0.5).quarter_turn()]
+
+
+def _odd(x: Sequence[Pair]) -> list[Pair]:
+    """The quick Fourier transform: X[k] and X[-k] share their cosine and sine sums."""
+    n = len(x)
+    half = range(1, n // 2 + 1)
+    sums = [x[j] + x[n - j] for j in half]
+    differences = [x[j] - x[n - j] for j in half]
+    roots = [_cos_sin(j, n) for j in range(n)]
+    out = [sum(sums, x[0])] * n
+    for k in half:
+        cosines = sum((sums[j - 1] * roots[j * k % n][0] for j in half), x[0])
+        first, *others = (differences[j - 1] * roots[j * k % n][1] for j in half)
+        sines = sum(others, first).quarter_turn()
+        out[k], out[n - k] = cosines + sines, cosines - sines
+    return out
+
+
+def _power_of_two(x: Sequence[Pair]) -> list[Pair]:
+    """Radix-2 stages fused by one split, so that most twiddles are powers of -i."""
+    n = len(x)
+    ways = 4 if n > 8 else 2
+    parts = [butterfly(x[j::ways]) for j in range(ways)]
+    columns = [
+        butterfly([_twiddle(part[k], j * k, n) for j, part in enumerate(parts)])
+        for k in range(n // ways)
+    ]
+    return [column[j] for j in range(ways) for column in columns]
+
+
+def _twiddle(value: Pair, k: int, n: int) -> Pair:
+    """Multiply by exp(-2πik/n) as cheaply as the angle allows."""
+    quarters, k = divmod(k, n // 4)
+    if 8 * k == n:
+        value = (value + value.quarter_turn()) * math.sqrt(0.5)
+    elif k:
+        cos, sin = _cos_sin(k, n)
+        value = value.times(cos, -sin)
+    for _ in range(quarters):
+        value = value.quarter_turn()
+    return value
+
+
+def _cos_sin(k: int, n: int) -> tuple[float, float]:
+    """Return cos and sin of 2πk/n, the angle first reduced in integers to within π/4."""
+    quarters = (8 * k + n) // (2 * n)
+    angle = math.pi * (4 * k - quarters * n) / (2 * n)
+    root = complex(math.cos(angle), math.sin(angle)) * 1j**quarters
+    return root.real, root.imag

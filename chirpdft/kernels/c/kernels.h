@@ -1,0 +1,49 @@
+/* What the Python boundary (module.c) hands to the vector loops (loops.h). steps.py says what
+ * each step means. */
+#include <stddef.h>
+#include <stdint.h>
+
+#define MAX_BATCH_AXES 12
+#define MAX_RADIX 127
+
+typedef ptrdiff_t Index;
+typedef unsigned __int128 Angle; /* 2^128 is one turn */
+typedef struct { double re, im; } Complex;
+
+enum { LOAD, STORE, MULTIPLY, WEIGH, ROTATE, BUTTERFLIES, UNTANGLE, ADD, CLEAR };
+
+typedef struct {
+    int kind, real, conjugate, inverse;
+    const Index *slots; /* for BUTTERFLIES, the radices */
+    Index count;        /* of slots */
+    char *data;         /* the view, the table or the roots */
+    Index length;       /* a view's columns, or the number of roots */
+    Index first, row_stride, column_stride, batch_stride[MAX_BATCH_AXES];
+    double scale;
+    Angle angles[6];
+} Step;
+
+typedef struct {
+    const Step *steps;
+    Index count, slots, columns, batches, batch_shape[MAX_BATCH_AXES];
+    int batch_axes, threads;
+    Index taken; /* panels that the threads have claimed so far */
+    int finished; /* set by each thread that had memory to work in */
+} Sweep;
+
+/* Goertzel's recurrence on blocks of real samples; kernels/__init__.py has the formula. */
+typedef struct {
+    const double *samples, *gain, *sign;
+    const Complex *from_sum, *from_step;
+    Complex *out;
+    Index blocks, length, tones;
+} Resonators;
+
+typedef struct {
+    const char *name;
+    void *(*sweep)(void *sweep);
+    void (*fill)(Complex *out, Index count, const Angle *angles);
+    void (*resonate)(const Resonators *job);
+} Loops;
+
+extern const Loops avx512_loops, avx2_loops, baseline_loops;

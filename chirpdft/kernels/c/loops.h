@@ -1,0 +1,160 @@
+/* The three kernels. Each instruction set's file defines LANES and TARGET, then includes this. */
+#include <stdlib.h>
+#include "vector.h"
+#include "passes.h"
+#include "transfers.h"
+
+/* A wide panel reads long runs from memory, a narrow one stays in cache. */
+static Index env(const char *n, Index d) { char *v = getenv(n); return v ? atol(v) : d; }
+#define PANEL_BYTES env("PB", 262144)
+#define PANEL_COLUMNS env("PC", 64)
+
+/* The angle splits into a part for the row, one for the column, and row·lane, which is the same
+ * in every group and comes in `across`. So a whole row costs one sine, not LANES of them. */
+static TARGET void rotate(const Step *s, Row *rows, Index column, const Row *across) {
+    const Angle *a = s->angles, linear = a[1] + a[3] * (uint64_t)column;
+    const int chirp = a[4] || a[5];
+    const Row of_column = chirp ? phasors(0, a[4], a[5], column) : across[0];
+    const Index count = s->count, *slots = s->slots;
+    Row next = phasors(a[0], linear, a[2], 0);
+    for (Index first = 0; first < count; first += LANES) {
+        const Row of_row = next;
+        if (first + LANES < count) next = phasors(a[0], linear, a[2], first + LANES);
+        for (Index i = 0; i < LANES && first + i < count; i++) {
+            Row w = times(across[first + i], spread((Complex){of_row.re[i], of_row.im[i]}));
+            Row *slot = rows + slots[first + i];
+            *slot = times(*slot, chirp ? times(w, of_column) : w);
+        }
+    }
+}
+
+/* A step that stays within the scratch, on one group. */
+static TARGET void compute(const Step *s, Row *rows, Index column, const Row *across) {
+    const Index count = s->count, *slots = s->slots;
+    switch (s->kind) {
+    case BUTTERFLIES: passes(s, 0, rows, s->length, s->length); break;
+    case ROTATE: rotate(s, rows, column, across); break;
+    case WEIGH:
+        for (Index r = 0; r < count; r++)
+            rows[slots[r]] = times(rows[slots[r]], spread(((const Complex *)s->data)[r]));
+        break;
+    case UNTANGLE:
+        for (Index r = 0; r + 1 < count; r += 2) {
+            Row x[2] = {rows[slots[r]], rows[slots[r + 1]]};
+            untangle(x);
+            rows[slots[r]] = x[0], rows[slots[r + 1]] = x[1];
+        }
+        break;
+    case ADD:
+        for (Index r = 0; r + 1 < count; r += 2) {
+            rows[slots[r]].re += rows[slots[r + 1]].re;
+            rows[slots[r]].im += rows[slots[r + 1]].im;
+        }
+        break;
+    case CLEAR:
+        for (Index r = 0; r < count; r++) rows[slots[r]] = (Row){{0}, {0}};
+    }
+}
+
+static TARGET void run_panel(const Sweep *job, Index batch, Panel p, const Row *across) {
+    for (const Step *s = job->steps, *end = s + job->count, *next; s < end; s = next) {
+        next = s + 1;
+        if (s->kind <= MULTIPLY) {
+            char *data = s->data;
+            for (Index axis = job->batch_axes, rest = batch; axis--; rest /= job->batch_shape[axis])
+                data += rest % job->batch_shape[axis] * s->batch_stride[axis];
+            if (s->kind == LOAD) transfer(LOAD, s, data, p);
+            else if (s->kind == STORE) transfer(STORE, s, data, p);
+            else transfer(MULTIPLY, s, data, p);
+            continue;
+        }
+        /* Each group goes through all the steps up to the next transfer while it is in cache. */
+        while (next < end && next->kind > MULTIPLY) next++;
+        const Row *table = across;
+        for (Index g = 0; g < p.groups; g++) {
+            table = across;
+            for (const Step *t = s; t < next; t++) {
+                compute(t, p.rows + g * p.pitch, p.column + g * LANES, table);
+                if (t->kind == ROTATE) table += t->count;
+            }
+        }
+        across = table;
+    }
+}
+
+/* One thread's share of a sweep: it claims runs of panels until none is left. */
+static TARGET void *sweep(void *shared) {
+    Sweep *job = shared;
+    const Index pitch = job->slots | 1; /* odd, so that groups fall in different cache sets */
+    Index groups = PANEL_BYTES / sizeof(Row) / pitch, rotations = 0;
+    groups = groups < 1 ? 1 : groups > PANEL_COLUMNS / LANES ? PANEL_COLUMNS / LANES : groups;
+    for (Index i = 0; i < job->count; i++)
+        if (job->steps[i].kind == ROTATE) rotations += job->steps[i].count;
+
+    char *memory = malloc((groups * pitch + rotations + 2) * sizeof(Row));
+    if (!memory) return NULL;
+    Row *rows = (Row *)(memory + -(uintptr_t)memory % sizeof(Row));
+    Row *across = rows + groups * pitch, *entry = across;
+    for (const Step *s = job->steps; s < job->steps + job->count; s++)
+        for (Index r = 0; s->kind == ROTATE && r < s->count; r++)
+            *entry++ = phasors(0, s->angles[3] * (uint64_t)r, 0, 0);
+
+    const Index width = groups * LANES, per_batch = (job->columns + width - 1) / width;
+    const Index total = per_batch * job->batches, run = 1 + total / (8 * job->threads);
+    for (Index at; (at = __atomic_fetch_add(&job->taken, run, __ATOMIC_RELAXED)) < total;)
+        for (Index i = at; i < at + run && i < total; i++) {
+            Panel p = {rows, pitch, groups, i % per_batch * width};
+            const Index left = job->columns - p.column;
+            if (left < width) p.groups = (left + LANES - 1) / LANES;
+            /* Idle lanes compute on zeros: stale values could be subnormal, and slow. */
+            if (left < p.groups * LANES) memset(rows + (p.groups - 1) * pitch, 0, pitch * sizeof(Row));
+            run_panel(job, i / per_batch, p, across);
+        }
+    free(memory);
+    __atomic_store_n(&job->finished, 1, __ATOMIC_RELAXED);
+    return NULL;
+}
+
+static TARGET void fill(Complex *out, Index count, const Angle *a) {
+    for (Index j = 0; j < count; j += LANES) {
+        Complex values[LANES];
+        Row w = phasors(a[0], a[1], a[2], j);
+        zip(j + LANES <= count ? out + j : values, w);
+        if (j + LANES > count) memcpy(out + j, values, (count - j) * sizeof(Complex));
+    }
+}
+
+#define CHAINS 4 /* blocks run side by side, to hide the recurrence's latency */
+
+static TARGET void resonate(const Resonators *job) {
+    const Index n = job->length, tones = job->tones;
+    for (Index k = 0; k < tones; k += LANES) {
+        const Index used = tones - k < LANES ? tones - k : LANES;
+        Vec gain = {0}, sign = {0};
+        Row from_sum = {{0}, {0}}, from_step = from_sum;
+        for (Index l = 0; l < used; l++) {
+            gain[l] = job->gain[k + l], sign[l] = job->sign[k + l];
+            from_sum.re[l] = job->from_sum[k + l].re, from_sum.im[l] = job->from_sum[k + l].im;
+            from_step.re[l] = job->from_step[k + l].re, from_step.im[l] = job->from_step[k + l].im;
+        }
+        for (Index b = 0; b < job->blocks; b += CHAINS) {
+            const double *x[CHAINS];
+            Vec sum[CHAINS] = {{0}}, step[CHAINS] = {{0}};
+            UNROLL for (int c = 0; c < CHAINS; c++)
+                x[c] = job->samples + (b + c < job->blocks ? b + c : b) * n;
+            for (Index j = n; j--;)
+                UNROLL for (int c = 0; c < CHAINS; c++) {
+                    step[c] = gain * sum[c] + (sign * step[c] + x[c][j]);
+                    sum[c] = sign * sum[c] + step[c];
+                }
+            UNROLL for (int c = 0; c < CHAINS; c++) {
+                if (b + c >= job->blocks) break;
+                Complex values[LANES], *out = job->out + (b + c) * tones + k;
+                zip(used == LANES ? out : values,
+                    (Row){sum[c] * from_sum.re + step[c] * from_step.re,
+                          sum[c] * from_sum.im + step[c] * from_step.im});
+                for (Index l = 0; used < LANES && l < used; l++) out[l] = values[l];
+            }
+        }
+    }
+}

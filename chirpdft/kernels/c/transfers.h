@@ -1,0 +1,96 @@
+/* Loads, stores and products between a strided view and a panel of scratch. */
+
+/* `groups` runs of LANES columns from `column` on, each run with `pitch` slots of its own. */
+typedef struct {
+    Row *rows;
+    Index pitch, groups, column;
+} Panel;
+
+#define ROWS_AHEAD 8 /* no processor foresees a walk down a column, so we prefetch it */
+
+INLINE Row scaled(Row x, Row by) { return (Row){x.re * by.re, x.im * by.im}; }
+
+INLINE void arrive(int kind, Row *slot, Row x) { *slot = kind == LOAD ? x : times(*slot, x); }
+
+/* Whole groups whose columns are adjacent in memory, running forwards or backwards. */
+INLINE void by_rows(int kind, const Step *s, char *data, Panel p, Row scale, int back) {
+    const Index width = back ? -(Index)sizeof(Row) : (Index)sizeof(Row), stride = s->row_stride;
+    if (back) data -= (LANES - 1) * sizeof(Complex);
+    for (Index r = 0; r < s->count; r++, data += stride) {
+        Row *slot = p.rows + s->slots[r];
+        const Index ahead = r + ROWS_AHEAD < s->count ? ROWS_AHEAD * stride : 0;
+        char *at = data;
+        for (Index g = 0; g < p.groups; g++, at += width, slot += p.pitch) {
+            UNROLL for (size_t line = 0; line < sizeof(Row); line += 64)
+                __builtin_prefetch(at + ahead + line);
+            if (kind == STORE) zip(at, scaled(back ? backwards(*slot) : *slot, scale));
+            else arrive(kind, slot, scaled(back ? backwards(unzip(at)) : unzip(at), scale));
+        }
+    }
+}
+
+/* Whole groups whose rows are adjacent in memory, a square at a time. Returns the rows done. */
+INLINE Index by_squares(int kind, const Step *s, char *data, Panel p, Row scale) {
+    const Index done = s->count - s->count % (LANES / 2), stride = s->column_stride;
+    for (Index g = 0; g < p.groups; g++, data += LANES * stride, p.rows += p.pitch)
+        for (Index r = 0; r < done; r += LANES / 2) {
+            char *at = data + r * sizeof(Complex);
+            Vec v[LANES];
+            if (kind == STORE) {
+                UNROLL for (int i = 0; i < LANES / 2; i++) {
+                    Row x = scaled(p.rows[s->slots[r + i]], scale);
+                    v[2 * i] = x.re, v[2 * i + 1] = x.im;
+                }
+                transpose(v);
+                UNROLL for (int l = 0; l < LANES; l++) put(at + l * stride, v[l]);
+            } else {
+                UNROLL for (int l = 0; l < LANES; l++) v[l] = get(at + l * stride);
+                transpose(v);
+                UNROLL for (int i = 0; i < LANES / 2; i++)
+                    arrive(kind, p.rows + s->slots[r + i],
+                           scaled((Row){v[2 * i], v[2 * i + 1]}, scale));
+            }
+        }
+    return done;
+}
+
+/* Any layout: the panel's columns `from` to `to`, in the rows from `row` on. */
+INLINE void one_by_one(int kind, const Step *s, char *data, Panel p, Index from, Index to,
+                       Index row) {
+    const double re_scale = s->scale, im_scale = s->conjugate ? -s->scale : s->scale;
+    if (from >= to) return;
+    for (Index r = row; r < s->count; r++) {
+        char *at = data + r * s->row_stride + (p.column - s->first + from) * s->column_stride;
+        for (size_t c = from; c < (size_t)to; c++, at += s->column_stride) {
+            double *re = (double *)(p.rows + c / LANES * p.pitch + s->slots[r]) + c % LANES;
+            double *im = re + LANES, *z = (double *)at;
+            if (kind == STORE) {
+                z[0] = *re * re_scale, z[1] = *im * im_scale;
+                continue;
+            }
+            Complex x = {z[0] * re_scale, s->real ? 0 : z[1] * im_scale};
+            if (kind == MULTIPLY) x = (Complex){*re * x.re - *im * x.im, *re * x.im + *im * x.re};
+            *re = x.re, *im = x.im;
+        }
+    }
+}
+
+INLINE void transfer(int kind, const Step *step, char *data, Panel p) {
+    const Step s = *step; /* a copy, which no store can alias */
+    const Row scale = {splat(s.scale), splat(s.conjugate ? -s.scale : s.scale)};
+    const Index item = sizeof(Complex), offset = s.first - p.column;
+    const Index from = offset > 0 ? offset : 0;
+    const Index to = offset + s.length < p.groups * LANES ? offset + s.length : p.groups * LANES;
+    const Index low = (from + LANES - 1) / LANES, high = to / LANES; /* the whole groups */
+    if (low >= high || s.real) return one_by_one(kind, &s, data, p, from, to, 0);
+
+    const Panel whole = {p.rows + low * p.pitch, p.pitch, high - low, 0};
+    char *start = data + (low * LANES - offset) * s.column_stride;
+    Index done = s.count;
+    if (s.column_stride == item) by_rows(kind, &s, start, whole, scale, 0);
+    else if (s.column_stride == -item) by_rows(kind, &s, start, whole, scale, 1);
+    else done = s.row_stride == item ? by_squares(kind, &s, start, whole, scale) : 0;
+    one_by_one(kind, &s, data, p, low * LANES, high * LANES, done);
+    one_by_one(kind, &s, data, p, from, low * LANES, 0);
+    one_by_one(kind, &s, data, p, high * LANES, to, 0);
+}

@@ -1,0 +1,103 @@
+"""The steps of a sweep: all that an algorithm can ask of the kernels.
+
+A sweep is one pass over memory. It sees arrays as (batch..., row, column), and takes each
+column through the same list of steps in a scratch of numbered slots. The compiled kernels put
+one column in each vector lane, so no butterfly needs a shuffle; the twin does the same with
+NumPy. `slots[r]` is the slot of row r, so every permutation comes free with a load or a store.
+
+The last field of each step is its number in c/kernels.h.
+"""
+
+from typing import NamedTuple
+
+from chirpdft.kernels.arrays import Complexes, Indices, Samples
+
+
+class Load(NamedTuple):
+    """Copy a real or complex view to the slots. Its first column is the sweep's `first`."""
+
+    view: Samples
+    slots: Indices
+    first: int = 0
+    conjugate: bool = False
+    scale: float = 1.0
+    kind: int = 0
+
+
+class Store(NamedTuple):
+    """Copy the slots to a complex view."""
+
+    view: Complexes
+    slots: Indices
+    first: int = 0
+    conjugate: bool = False
+    scale: float = 1.0
+    kind: int = 1
+
+
+class Multiply(NamedTuple):
+    """Multiply the slots by a view, which may lack leading batch axes."""
+
+    view: Complexes
+    slots: Indices
+    first: int = 0
+    conjugate: bool = False
+    scale: float = 1.0
+    kind: int = 2
+
+
+class Weigh(NamedTuple):
+    """Multiply slots[r] by table[r] in every column."""
+
+    table: Complexes
+    slots: Indices
+    kind: int = 3
+
+
+class Rotate(NamedTuple):
+    """Multiply row r of column c by exp(-2πi·(a0 + a1·r + a2·r² + a3·r·c + a4·c + a5·c²)).
+
+    Twiddles and chirps are both of this form. They are made as they are needed, which is
+    quicker than reading a table as long as the signal.
+    """
+
+    angles: bytes
+    slots: Indices
+    kind: int = 4
+
+
+class Butterflies(NamedTuple):
+    """Transform the first len(roots) slots in place, one pass for each radix.
+
+    Forward, it decimates in frequency and leaves its output in digit-reversed order. Inverse,
+    it decimates in time from that order, so a convolution never reorders.
+    """
+
+    roots: Complexes
+    radices: Indices
+    inverse: bool = False
+    kind: int = 5
+
+
+class Untangle(NamedTuple):
+    """Apply `butterflies.untangle` to slots[0] and slots[1], to the next two, and so on."""
+
+    slots: Indices
+    kind: int = 6
+
+
+class Add(NamedTuple):
+    """Add slots[1] to slots[0], slots[3] to slots[2], and so on."""
+
+    slots: Indices
+    kind: int = 7
+
+
+class Clear(NamedTuple):
+    """Set the slots to zero."""
+
+    slots: Indices
+    kind: int = 8
+
+
+Step = Load | Store | Multiply | Weigh | Rotate | Butterflies | Untangle | Add | Clear

@@ -1,0 +1,158 @@
+"""The kernels in NumPy, for machines without a compiler and for counting operations."""
+
+import math
+
+import numpy as np
+
+from chirpdft.kernels.arrays import Complexes, Floats, Indices
+from chirpdft.kernels.butterflies import Pair, butterfly, untangle
+from chirpdft.kernels.phase import TURN, unpack
+from chirpdft.kernels.steps import (
+    Add,
+    Butterflies,
+    Clear,
+    Load,
+    Multiply,
+    Rotate,
+    Step,
+    Store,
+    Untangle,
+    Weigh,
+)
+
+PANEL_POINTS = 1 << 17
+"""Enough to hide the cost of a NumPy call, few enough to keep temporaries in cache."""
+
+_QUARTER_TURNS = np.array([1, -1j, -1, 1j])
+
+
+@np.errstate(all="ignore")  # as in C, infinities and NaN pass without comment
+def sweep(steps: tuple[Step, ...], slots: int) -> None:
+    """Run the steps on a scratch of (slot, batch..., column), a panel of columns at a time."""
+    transfers = [step for step in steps if isinstance(step, Load | Store | Multiply)]
+    batch = transfers[0].view.shape[:-2]
+    columns = max(step.first + step.view.shape[-1] for step in transfers)
+    width = max(1, min(columns, max(8, PANEL_POINTS // max(1, slots * math.prod(batch)))))
+    across = {id(step): _across(step, width) for step in steps if isinstance(step, Rotate)}
+    for column in range(0, columns, width):
+        shape = (2, slots, *batch, min(width, columns - column))
+        scratch = np.zeros_like(transfers[0].view, np.float64, "C", shape=shape)
+        for step in steps:
+            match step:
+                case Load() | Store() | Multiply():
+                    _transfer(step, scratch, column)
+                case Weigh(table, rows):
+                    _multiply(scratch, rows, table[:, None])
+                case Rotate(_, rows):
+                    factors = across[id(step)][:, : shape[-1]]
+                    _multiply(scratch, rows, _rotation(step, column, factors))
+                case Butterflies():
+                    _passes(step, scratch)
+                case Untangle(rows):
+                    halves = rows[0::2], rows[1::2]
+                    results = untangle([Pair(*scratch[:, half]) for half in halves])
+                    for half, result in zip(halves, results, strict=True):
+                        scratch[0, half], scratch[1, half] = result.re, result.im
+                case Add(rows):
+                    scratch[:, rows[0::2]] += scratch[:, rows[1::2]]
+                case Clear(rows):
+                    scratch[:, rows] = 0
+
+
+def fill(out: Complexes, angles: bytes) -> None:
+    out[:] = _quadratic(*unpack(angles), first=0, count=len(out))
+
+
+def resonate(
+    blocks: Floats, gain: Floats, sign: Floats, from_sum: Complexes, from_step: Complexes
+) -> Complexes:
+    gain, sign = gain[:, None], sign[:, None]
+    total = step = np.zeros((len(gain), len(blocks)))
+    for samples in np.ascontiguousarray(blocks.T[::-1]):
+        step = gain * total + (sign * step + samples)
+        total = sign * total + step
+    return np.ascontiguousarray(total.T * from_sum + step.T * from_step)
+
+
+def _transfer(step: Load | Store | Multiply, scratch: Floats, column: int) -> None:
+    start = max(column, step.first)
+    stop = min(column + scratch.shape[-1], step.first + step.view.shape[-1])
+    if start >= stop:
+        return
+    view = np.moveaxis(step.view[..., start - step.first : stop - step.first], -2, 0)
+    panel = scratch[..., start - column : stop - column]
+    re, im = panel[:, step.slots] if isinstance(step, Store) else (view.real, view.imag)
+    if step.conjugate:
+        im = -im
+    if step.scale != 1:
+        re, im = re * step.scale, im * step.scale
+    if isinstance(step, Store):
+        view.real, view.imag = re, im
+    elif isinstance(step, Load):
+        panel[0, step.slots], panel[1, step.slots] = re, im
+    else:
+        _multiply(panel, step.slots, re + 1j * im)
+
+
+def _multiply(scratch: Floats, rows: Indices, factors: Complexes) -> None:
+    """Multiply by factors of (row, ..., column), which may lack leading batch axes."""
+    factors = np.expand_dims(factors, tuple(range(1, scratch.ndim - factors.ndim)))
+    product = Pair(*scratch[:, rows]).times(factors.real, factors.imag)
+    scratch[0, rows], scratch[1, rows] = product.re, product.im
+
+
+def _passes(step: Butterflies, scratch: Floats) -> None:
+    n = len(step.roots)
+    parts = scratch[::-1, :n] if step.inverse else scratch[:, :n]  # see swap_if in passes.h
+    radices = step.radices.tolist()
+    stages = [(radix, math.prod(radices[:stage])) for stage, radix in enumerate(radices)]
+    for radix, blocks in reversed(stages) if step.inverse else stages:
+        gap = n // (blocks * radix)
+        re, im = (part.reshape(blocks, radix, gap, -1) for part in parts)
+        twiddles = step.roots[blocks * np.outer(np.arange(1, radix), np.arange(1, gap)), None]
+        turned = re[:, 1:, 1:], im[:, 1:, 1:]  # the others' twiddle is 1
+        if step.inverse:
+            _twiddle(*turned, twiddles)
+        for i, value in enumerate(butterfly([Pair(re[:, i], im[:, i]) for i in range(radix)])):
+            re[:, i], im[:, i] = value.re, value.im
+        if not step.inverse:
+            _twiddle(*turned, twiddles)
+
+
+def _twiddle(re: Floats, im: Floats, twiddles: Complexes) -> None:
+    product = Pair(re, im).times(twiddles.real, twiddles.imag)
+    re[...], im[...] = product.re, product.im
+
+
+def _across(step: Rotate, width: int) -> Complexes:
+    """Return the row·column part of a rotation for the first panel."""
+    products = np.outer(np.arange(len(step.slots)), np.arange(width))
+    return _phasors(_multiples(unpack(step.angles)[3], products))
+
+
+def _rotation(step: Rotate, column: int, across: Complexes) -> Complexes:
+    a = unpack(step.angles)
+    rows, width = across.shape
+    of_row = _quadratic(a[0], a[1] + a[3] * column, a[2], first=0, count=rows)
+    return across * of_row[:, None] * _quadratic(0, a[4], a[5], first=column, count=width)
+
+
+def _quadratic(*angles: int, first: int, count: int) -> Complexes:
+    j = np.arange(first, first + count)
+    terms = [_multiples(angle, j**power) for power, angle in enumerate(angles)]
+    return _phasors(terms[0] + terms[1] + terms[2])
+
+
+def _multiples(angle: int, counts: Indices) -> Indices:
+    """Return the top 64 bits of angle·counts. The low half only carries, so floats will do."""
+    high, low = divmod(angle % TURN, 1 << 64)
+    carry = (counts * (low / (1 << 64))).astype(np.uint64)
+    return (counts.astype(np.uint64) * np.uint64(high) + carry).view(np.intp)
+
+
+def _phasors(turn: Indices) -> Complexes:
+    """Return exp(-2πi·turn/2^64), the nearest quarter turn taken off in integers."""
+    quarters = (turn + (1 << 61)) >> 62
+    angle = (turn - (quarters << 62)) * (math.pi / (1 << 63))
+    rotated: Complexes = (np.cos(angle) - 1j * np.sin(angle)) * _QUARTER_TURNS[quarters]
+    return rotated
