@@ -15,16 +15,14 @@ from chirpdft.algorithms.node import Node
 from chirpdft.algorithms.passes import Passes
 from chirpdft.algorithms.rader import Rader
 from chirpdft.algorithms.real import RealSplit, Widened
-import os
-def env(n, d): return int(os.environ.get(n, d))
 
-LARGEST_BUTTERFLY = env("LB", 61)
+LARGEST_BUTTERFLY = 61
 """Above this prime, a butterfly's N² operations cost more than a convolution and its sweep."""
 
-LONGEST_SWEEP = env("LS", 1024)
+LONGEST_SWEEP = 1024
 """Longer columns leave room in cache for so few lanes that another sweep is cheaper."""
 
-LONGEST_SHORT_CONVOLUTION = env("LC", 4096)
+LONGEST_SHORT_CONVOLUTION = 4096
 """A convolution saves two sweeps by staying in one scratch, so it may be longer."""
 
 SHORTEST_REAL_SPLIT = 8

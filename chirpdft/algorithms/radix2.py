@@ -1,6 +1,6 @@
 """Radix-2: halve a power of two until nothing is left.
 
-Three or four stages are fused into each pass (`butterflies._power_of_two`), which saves trips
+Up to three stages are fused into each pass (`butterflies._power_of_two`), which saves trips
 through the scratch and turns most twiddles into powers of -i. Long lengths take several sweeps,
 joined by `mixed_radix.Split`.
 
@@ -17,11 +17,11 @@ def fits(n: int) -> bool:
 def radices(n: int) -> tuple[int, ...]:
     """Share log2 n stages evenly among the fewest passes.
 
-    The widest go last: there the rows are adjacent, whereas sixteen rows a large power of two
-    apart would evict one another from an eight-way cache.
+    Radix 16 would need twice the registers that AVX2 has, and measures slower. The widest passes
+    go last, where their rows are adjacent and cannot evict one another from the cache.
     """
     stages = n.bit_length() - 1
-    count = -(-stages // 4)
+    count = -(-stages // 3)
     return tuple(1 << (stages + i) // count for i in range(count))
 
 

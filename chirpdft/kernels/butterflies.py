@@ -9,10 +9,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-UNROLLED = (2, 3, 4, 5, 7, 8, 11, 13, 16)
+UNROLLED = (2, 3, 4, 5, 7, 8, 11, 13)
 """Radices compiled as straight-line code. Other odd primes share one loop."""
 
-_EVEN_COUNTS = {2: (0, 4), 4: (0, 16), 8: (4, 52), 16: (24, 144)}
+_EVEN_COUNTS = {2: (0, 4), 4: (0, 16), 8: (4, 52)}
 
 
 class Pair:
@@ -47,11 +47,9 @@ def count(radix: int) -> tuple[int, int]:
 
 
 def butterfly(x: Sequence[Pair]) -> list[Pair]:
-    """Return the DFT of an odd number of values, or of a power of two."""
+    """Return the DFT of an odd number of values, or of 2, 4 or 8."""
     if len(x) % 2:
         return _odd(x)
-    if len(x) == 2:
-        return [x[0] + x[1], x[0] - x[1]]
     return _power_of_two(x)
 
 
@@ -77,28 +75,18 @@ def _odd(x: Sequence[Pair]) -> list[Pair]:
 
 
 def _power_of_two(x: Sequence[Pair]) -> list[Pair]:
-    """Radix-2 stages fused by one split, so that most twiddles are powers of -i."""
-    n = len(x)
-    ways = 4 if n > 8 else 2
-    parts = [butterfly(x[j::ways]) for j in range(ways)]
-    columns = [
-        butterfly([_twiddle(part[k], j * k, n) for j, part in enumerate(parts)])
-        for k in range(n // ways)
-    ]
-    return [column[j] for j in range(ways) for column in columns]
+    """Radix-2 stages fused, so that every twiddle is a whole number of eighths of a turn."""
+    evens, odds = butterfly(x[0::2]), butterfly(x[1::2])
+    odds = [_eighth_turns(value, 8 * k // len(x)) for k, value in enumerate(odds)]
+    pairs = list(zip(evens, odds, strict=True))
+    return [even + odd for even, odd in pairs] + [even - odd for even, odd in pairs]
 
 
-def _twiddle(value: Pair, k: int, n: int) -> Pair:
-    """Multiply by exp(-2πik/n) as cheaply as the angle allows."""
-    quarters, k = divmod(k, n // 4)
-    if 8 * k == n:
+def _eighth_turns(value: Pair, eighths: int) -> Pair:
+    """Multiply by exp(-2πi·eighths/8), for less than half a turn."""
+    if eighths % 2:
         value = (value + value.quarter_turn()) * math.sqrt(0.5)
-    elif k:
-        cos, sin = _cos_sin(k, n)
-        value = value.times(cos, -sin)
-    for _ in range(quarters):
-        value = value.quarter_turn()
-    return value
+    return value.quarter_turn() if eighths >= 2 else value
 
 
 def _cos_sin(k: int, n: int) -> tuple[float, float]:

@@ -4,6 +4,7 @@ Integer wrap-around reduces such an angle exactly, and 128 bits leave n² times 
 to the last bit of a double for any n that fits in memory.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 TURN = 1 << 128
@@ -48,6 +49,7 @@ class Chirp(NamedTuple):
         return pack(constant, linear * width, square * width * width, cross, linear, square)
 
 
+@lru_cache(maxsize=256)
 def twiddles(n: int) -> bytes:
     """Return the angles of a `Rotate` step by exp(-2πi·row·column/n); n < 0 conjugates."""
     return pack(0, 0, 0, TURN // n, 0, 0)

@@ -5,35 +5,47 @@
 #include "transfers.h"
 
 /* A wide panel reads long runs from memory, a narrow one stays in cache. */
-static Index env(const char *n, Index d) { char *v = getenv(n); return v ? atol(v) : d; }
-#define PANEL_BYTES env("PB", 262144)
-#define PANEL_COLUMNS env("PC", 64)
+#define PANEL_BYTES 262144
+#define PANEL_COLUMNS 64
 
-/* The angle splits into a part for the row, one for the column, and row·lane, which is the same
- * in every group and comes in `across`. So a whole row costs one sine, not LANES of them. */
-static TARGET void rotate(const Step *s, Row *rows, Index column, const Row *across) {
-    const Angle *a = s->angles, linear = a[1] + a[3] * (uint64_t)column;
-    const int chirp = a[4] || a[5];
-    const Row of_column = chirp ? phasors(0, a[4], a[5], column) : across[0];
+#define LONGEST_RUN 32
+
+/* Row r = first + i takes the product of a factor for `first` and one for i, so a column costs
+ * about 2·sqrt(rows) sines. Only a chirp's r² does not part like that. */
+static TARGET void rotate(const Step *s, Row *rows, Index column) {
+    const Angle *a = s->angles;
     const Index count = s->count, *slots = s->slots;
-    Row next = phasors(a[0], linear, a[2], 0);
-    for (Index first = 0; first < count; first += LANES) {
-        const Row of_row = next;
-        if (first + LANES < count) next = phasors(a[0], linear, a[2], first + LANES);
-        for (Index i = 0; i < LANES && first + i < count; i++) {
-            Row w = times(across[first + i], spread((Complex){of_row.re[i], of_row.im[i]}));
+    const Index run = count < 128 ? 8 : count < 512 ? 16 : LONGEST_RUN;
+    Row within[LONGEST_RUN];
+    for (Index i = 0; i < run && i < count; i++)
+        within[i] = phasors(turns(a[1] * i, a[3] * i, 0, column));
+    const Bits of_column = turns(a[0], a[4], a[5], column);
+    Row next = phasors(of_column); /* made a run ahead, to hide its latency */
+    for (Index first = 0; first < count; first += run) {
+        const Row base = next;
+        const Index end = first + run, length = end < count ? run : count - first;
+        if (end < count) next = phasors(of_column + turns(a[1] * end, a[3] * end, 0, column));
+        if (!a[2]) {
+            for (Index i = 0; i < length; i++)
+                rows[slots[first + i]] = times(rows[slots[first + i]], times(base, within[i]));
+            continue;
+        }
+        Complex squares[LONGEST_RUN];
+        for (Index i = 0; i < length; i += LANES)
+            zip(squares + i, phasors(turns(0, 0, a[2], first + i)));
+        for (Index i = 0; i < length; i++) {
             Row *slot = rows + slots[first + i];
-            *slot = times(*slot, chirp ? times(w, of_column) : w);
+            *slot = times(times(*slot, spread(squares[i])), times(base, within[i]));
         }
     }
 }
 
 /* A step that stays within the scratch, on one group. */
-static TARGET void compute(const Step *s, Row *rows, Index column, const Row *across) {
+static TARGET void compute(const Step *s, Row *rows, Index column) {
     const Index count = s->count, *slots = s->slots;
     switch (s->kind) {
     case BUTTERFLIES: passes(s, 0, rows, s->length, s->length); break;
-    case ROTATE: rotate(s, rows, column, across); break;
+    case ROTATE: rotate(s, rows, column); break;
     case WEIGH:
         for (Index r = 0; r < count; r++)
             rows[slots[r]] = times(rows[slots[r]], spread(((const Complex *)s->data)[r]));
@@ -56,7 +68,7 @@ static TARGET void compute(const Step *s, Row *rows, Index column, const Row *ac
     }
 }
 
-static TARGET void run_panel(const Sweep *job, Index batch, Panel p, const Row *across) {
+static TARGET void run_panel(const Sweep *job, Index batch, Panel p) {
     for (const Step *s = job->steps, *end = s + job->count, *next; s < end; s = next) {
         next = s + 1;
         if (s->kind <= MULTIPLY) {
@@ -70,15 +82,9 @@ static TARGET void run_panel(const Sweep *job, Index batch, Panel p, const Row *
         }
         /* Each group goes through all the steps up to the next transfer while it is in cache. */
         while (next < end && next->kind > MULTIPLY) next++;
-        const Row *table = across;
-        for (Index g = 0; g < p.groups; g++) {
-            table = across;
-            for (const Step *t = s; t < next; t++) {
-                compute(t, p.rows + g * p.pitch, p.column + g * LANES, table);
-                if (t->kind == ROTATE) table += t->count;
-            }
-        }
-        across = table;
+        for (Index g = 0; g < p.groups; g++)
+            for (const Step *t = s; t < next; t++)
+                compute(t, p.rows + g * p.pitch, p.column + g * LANES);
     }
 }
 
@@ -86,18 +92,12 @@ static TARGET void run_panel(const Sweep *job, Index batch, Panel p, const Row *
 static TARGET void *sweep(void *shared) {
     Sweep *job = shared;
     const Index pitch = job->slots | 1; /* odd, so that groups fall in different cache sets */
-    Index groups = PANEL_BYTES / sizeof(Row) / pitch, rotations = 0;
+    Index groups = PANEL_BYTES / sizeof(Row) / pitch;
     groups = groups < 1 ? 1 : groups > PANEL_COLUMNS / LANES ? PANEL_COLUMNS / LANES : groups;
-    for (Index i = 0; i < job->count; i++)
-        if (job->steps[i].kind == ROTATE) rotations += job->steps[i].count;
 
-    char *memory = malloc((groups * pitch + rotations + 2) * sizeof(Row));
+    char *memory = malloc((groups * pitch + 1) * sizeof(Row));
     if (!memory) return NULL;
     Row *rows = (Row *)(memory + -(uintptr_t)memory % sizeof(Row));
-    Row *across = rows + groups * pitch, *entry = across;
-    for (const Step *s = job->steps; s < job->steps + job->count; s++)
-        for (Index r = 0; s->kind == ROTATE && r < s->count; r++)
-            *entry++ = phasors(0, s->angles[3] * (uint64_t)r, 0, 0);
 
     const Index width = groups * LANES, per_batch = (job->columns + width - 1) / width;
     const Index total = per_batch * job->batches, run = 1 + total / (8 * job->threads);
@@ -108,7 +108,7 @@ static TARGET void *sweep(void *shared) {
             if (left < width) p.groups = (left + LANES - 1) / LANES;
             /* Idle lanes compute on zeros: stale values could be subnormal, and slow. */
             if (left < p.groups * LANES) memset(rows + (p.groups - 1) * pitch, 0, pitch * sizeof(Row));
-            run_panel(job, i / per_batch, p, across);
+            run_panel(job, i / per_batch, p);
         }
     free(memory);
     __atomic_store_n(&job->finished, 1, __ATOMIC_RELAXED);
@@ -118,7 +118,7 @@ static TARGET void *sweep(void *shared) {
 static TARGET void fill(Complex *out, Index count, const Angle *a) {
     for (Index j = 0; j < count; j += LANES) {
         Complex values[LANES];
-        Row w = phasors(a[0], a[1], a[2], j);
+        Row w = phasors(turns(a[0], a[1], a[2], j));
         zip(j + LANES <= count ? out + j : values, w);
         if (j + LANES > count) memcpy(out + j, values, (count - j) * sizeof(Complex));
     }
@@ -132,10 +132,11 @@ static TARGET void resonate(const Resonators *job) {
         const Index used = tones - k < LANES ? tones - k : LANES;
         Vec gain = {0}, sign = {0};
         Row from_sum = {{0}, {0}}, from_step = from_sum;
-        for (Index l = 0; l < used; l++) {
-            gain[l] = job->gain[k + l], sign[l] = job->sign[k + l];
-            from_sum.re[l] = job->from_sum[k + l].re, from_sum.im[l] = job->from_sum[k + l].im;
-            from_step.re[l] = job->from_step[k + l].re, from_step.im[l] = job->from_step[k + l].im;
+        for (Index tone = k; tone < k + used; tone++) {
+            const Index l = LANE(tone - k);
+            gain[l] = job->gain[tone], sign[l] = job->sign[tone];
+            from_sum.re[l] = job->from_sum[tone].re, from_sum.im[l] = job->from_sum[tone].im;
+            from_step.re[l] = job->from_step[tone].re, from_step.im[l] = job->from_step[tone].im;
         }
         for (Index b = 0; b < job->blocks; b += CHAINS) {
             const double *x[CHAINS];

@@ -42,9 +42,9 @@ INLINE Index by_squares(int kind, const Step *s, char *data, Panel p, Row scale)
                     v[2 * i] = x.re, v[2 * i + 1] = x.im;
                 }
                 transpose(v);
-                UNROLL for (int l = 0; l < LANES; l++) put(at + l * stride, v[l]);
+                UNROLL for (int l = 0; l < LANES; l++) put(at + COLUMN(l) * stride, v[l]);
             } else {
-                UNROLL for (int l = 0; l < LANES; l++) v[l] = get(at + l * stride);
+                UNROLL for (int l = 0; l < LANES; l++) v[l] = get(at + COLUMN(l) * stride);
                 transpose(v);
                 UNROLL for (int i = 0; i < LANES / 2; i++)
                     arrive(kind, p.rows + s->slots[r + i],
@@ -62,7 +62,7 @@ INLINE void one_by_one(int kind, const Step *s, char *data, Panel p, Index from,
     for (Index r = row; r < s->count; r++) {
         char *at = data + r * s->row_stride + (p.column - s->first + from) * s->column_stride;
         for (size_t c = from; c < (size_t)to; c++, at += s->column_stride) {
-            double *re = (double *)(p.rows + c / LANES * p.pitch + s->slots[r]) + c % LANES;
+            double *re = (double *)(p.rows + c / LANES * p.pitch + s->slots[r]) + LANE(c % LANES);
             double *im = re + LANES, *z = (double *)at;
             if (kind == STORE) {
                 z[0] = *re * re_scale, z[1] = *im * im_scale;

@@ -11,25 +11,28 @@ typedef uint64_t Bits __attribute__((vector_size(8 * LANES)));
 typedef struct { Vec re, im; } Row; /* one slot: a complex value from each of LANES columns */
 
 #if LANES == 8
-#define EACH_LANE(F) F(0), F(1), F(2), F(3), F(4), F(5), F(6), F(7)
+#define EACH_LANE(F, x) F(0, x), F(1, x), F(2, x), F(3, x), F(4, x), F(5, x), F(6, x), F(7, x)
 #elif LANES == 4
-#define EACH_LANE(F) F(0), F(1), F(2), F(3)
+#define EACH_LANE(F, x) F(0, x), F(1, x), F(2, x), F(3, x)
 #else
-#define EACH_LANE(F) F(0), F(1)
+#define EACH_LANE(F, x) F(0, x), F(1, x)
 #endif
 
-/* Lane l of the result is element F(l) of a followed by b. */
+/* Lane l of the result is element F(l, x) of a followed by b. */
 #ifdef __clang__
-#define SHUFFLE(a, b, F) __builtin_shufflevector(a, b, EACH_LANE(F))
+#define SHUFFLE(a, b, F, x) __builtin_shufflevector(a, b, EACH_LANE(F, x))
 #else
-#define SHUFFLE(a, b, F) __builtin_shuffle(a, b, (Ints){EACH_LANE(F)})
+#define SHUFFLE(a, b, F, x) __builtin_shuffle(a, b, (Ints){EACH_LANE(F, x)})
 #endif
-#define SAME(l) (l)
-#define EVENS(l) (2 * (l))
-#define ODDS(l) (2 * (l) + 1)
-#define ZIP_LOW(l) ((l) / 2 + (l) % 2 * LANES)
-#define ZIP_HIGH(l) (ZIP_LOW(l) + LANES / 2)
-#define BACKWARDS(l) (LANES - 1 - (l))
+#define BACKWARDS(l, last) ((last) - (l))
+/* Of each two runs of `run` lanes, the first from both a and b, or the second from both. */
+#define FIRSTS(l, run) ((l) & (run) ? (l) - (run) + LANES : (l))
+#define SECONDS(l, run) (FIRSTS(l, run) + (run))
+
+/* The column in lane l. In this order, parting real from imaginary crosses no 128-bit boundary. */
+#define COLUMN(l) ((l) / 2 + (l) % 2 * (LANES / 2))
+#define COLUMN_AFTER(l, first) ((first) + COLUMN(l))
+#define LANE(column) ((column) % (LANES / 2) * 2 + (column) / (LANES / 2))
 
 INLINE Vec splat(double x) { return x - (Vec){0}; }
 INLINE Vec get(const void *from) { Vec v; memcpy(&v, from, sizeof v); return v; }
@@ -42,42 +45,59 @@ INLINE Row times(Row a, Row b) {
 }
 
 INLINE Row backwards(Row x) {
-    return (Row){SHUFFLE(x.re, x.re, BACKWARDS), SHUFFLE(x.im, x.im, BACKWARDS)};
+    return (Row){SHUFFLE(x.re, x.re, BACKWARDS, LANES - 1), SHUFFLE(x.im, x.im, BACKWARDS, LANES - 1)};
 }
 
 /* Between a Row and LANES complex numbers side by side in memory. */
 INLINE Row unzip(const void *from) {
     Vec a = get(from), b = get((const char *)from + sizeof(Vec));
-    return (Row){SHUFFLE(a, b, EVENS), SHUFFLE(a, b, ODDS)};
+    return (Row){SHUFFLE(a, b, FIRSTS, 1), SHUFFLE(a, b, SECONDS, 1)};
 }
 
 INLINE void zip(void *to, Row x) {
-    put(to, SHUFFLE(x.re, x.im, ZIP_LOW));
-    put((char *)to + sizeof(Vec), SHUFFLE(x.re, x.im, ZIP_HIGH));
+    put(to, SHUFFLE(x.re, x.im, FIRSTS, 1));
+    put((char *)to + sizeof(Vec), SHUFFLE(x.re, x.im, SECONDS, 1));
 }
 
-/* log2(LANES) perfect shuffles transpose a square. */
-INLINE void transpose(Vec *v) {
-    UNROLL for (int round = 1; round < LANES; round *= 2) {
-        Vec was[LANES];
-        UNROLL for (int i = 0; i < LANES; i++) was[i] = v[i];
-        UNROLL for (int i = 0; i < LANES / 2; i++) {
-            v[i] = SHUFFLE(was[2 * i], was[2 * i + 1], EVENS);
-            v[i + LANES / 2] = SHUFFLE(was[2 * i], was[2 * i + 1], ODDS);
+#define EXCHANGE(run)                                                                            \
+    UNROLL for (int i = 0; i < LANES; i++)                                                       \
+        if (!(i & run)) {                                                                        \
+            const Vec a = v[i], b = v[i + run];                                                  \
+            v[i] = SHUFFLE(a, b, FIRSTS, run), v[i + run] = SHUFFLE(a, b, SECONDS, run);         \
         }
-    }
+
+INLINE void transpose(Vec *v) {
+    EXCHANGE(1)
+#if LANES > 2
+    EXCHANGE(2)
+#endif
+#if LANES > 4
+    EXCHANGE(4)
+#endif
 }
 
-/* exp(-2πi·(constant + linear·j + square·j²)) for the LANES values of j from `j` on. The nearest
- * quarter turn comes off in integers; within π/4, Taylor's series is exact to the last bit. */
-INLINE Row phasors(Angle constant, Angle linear, Angle square, Index j) {
-    const Bits lane = {EACH_LANE(SAME)};
-    Angle slope = linear + square * (uint64_t)j;
-    Bits turn = (uint64_t)((constant + slope * (uint64_t)j) >> 64)
-              + lane * (uint64_t)((slope + square * (uint64_t)j) >> 64)
-              + lane * lane * (uint64_t)(square >> 64);
+/* Signed integers to doubles, which AVX2 has no instruction for: each half becomes the low bits
+ * of a large constant, and the constants are taken off again. */
+INLINE Vec to_doubles(Bits n) {
+    const Vec high = (Vec)((n >> 32) ^ 0x4530000080000000);
+    const Vec low = (Vec)((n & 0xffffffff) | 0x4330000000000000);
+    return (high - (0x1p84 + 0x1p63 + 0x1p52)) + low;
+}
+
+/* The top bits of constant + linear·j + square·j², for the LANES values of j from `j` on. */
+INLINE Bits turns(Angle constant, Angle linear, Angle square, uint64_t j) {
+    const Bits column = {EACH_LANE(COLUMN_AFTER, 0)};
+    const Angle slope = linear + square * j;
+    return (uint64_t)((constant + slope * j) >> 64)
+         + column * (uint64_t)((slope + square * j) >> 64)
+         + column * column * (uint64_t)(square >> 64);
+}
+
+/* exp(-2πi·turn/2^64). The nearest quarter turn comes off in integers; within π/4, Taylor's
+ * series is exact to the last bit. */
+INLINE Row phasors(Bits turn) {
     Bits quarters = (turn + (1ull << 61)) >> 62;
-    Vec x = __builtin_convertvector((Ints)(turn - (quarters << 62)), Vec) * 0x1.921fb54442d18p-62;
+    Vec x = to_doubles(turn - (quarters << 62)) * 0x1.921fb54442d18p-62;
     Vec xx = x * x, sine = {0}, cosine = {0};
     double factorial = 355687428096000; /* 17! */
     UNROLL for (int k = 17; k > 1; k -= 2) {
