@@ -11,3 +11,7 @@ class UsageError(ChirpdftError):
     """A request that makes no sense, whatever the file holds or given what it holds."""
 
     status = 2
+
+
+class InputWarning(UserWarning):
+    """A file was read, but something about it may make the result misleading."""

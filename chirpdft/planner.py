@@ -165,3 +165,8 @@ def cheapest(n: int, real: bool) -> Node:
     if sum(p > LARGEST_BUTTERFLY for p in factorize(n)) < 2:
         return node
     return min(node, bluestein(n, real), key=lambda candidate: candidate.work().cost)
+
+
+def padded_convolution(n: int) -> Convolution:
+    """Plan a convolution of at least n points, for `Convolution.run`."""
+    return long_convolution(fast_length(n))

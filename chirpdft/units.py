@@ -1,9 +1,29 @@
 """Numbers as engineers read and write them."""
 
 import math
+from collections.abc import Sequence
 
 PREFIXES = {"f": -15, "p": -12, "n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9, "T": 12}
 _BY_EXPONENT = {exponent: prefix for prefix, exponent in PREFIXES.items()}
+
+_TIME_WORDS = {
+    1e-12: "ps psec picosecond",
+    1e-9: "ns nsec nanosecond nanos",
+    1e-6: "us µs usec µsec microsecond micros mikrosekunde",
+    1e-3: "ms msec millisecond millis millisekunde",
+    1.0: "s sec second sek sekunde seconde segundo secondi",
+    60.0: "min minute",
+    3600.0: "h hour stunde",
+    86_400.0: "d day",
+}
+_SECONDS_IN = {word: seconds for seconds, words in _TIME_WORDS.items() for word in words.split()}
+
+
+def seconds_in(unit: str) -> float | None:
+    """Return the seconds in a unit of time, in any case, singular or plural."""
+    word = unit.lower().strip(". ")
+    plural_of = word[:-1] if len(word) > 3 and word[-1] in "sn" else ""
+    return _SECONDS_IN.get(word) or _SECONDS_IN.get(plural_of)
 
 
 def engineering(value: float, unit: str = "", digits: int = 4) -> str:
@@ -31,3 +51,9 @@ def size(count: float) -> str:
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Return names with commas between, cut short if they are many."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(name[:40] for name in names[:most]) + rest

@@ -15,7 +15,7 @@ import numpy as np
 from chirpdft import kernels
 from chirpdft.algorithms import work
 from chirpdft.kernels.arrays import Complexes, Samples
-from chirpdft.kernels.phase import TURN, Chirp, turns
+from chirpdft.kernels.phase import TURN, Chirp, Ratio, turns
 
 BLOCK = 128
 """Long enough that joining the blocks is cheap, short enough to lose only a digit within one."""
@@ -30,7 +30,7 @@ TONE_NANOSECONDS = 0.9
 class Resonators:
     """A bank of filters, one for each frequency."""
 
-    def __init__(self, frequencies: Sequence[float], rate: float) -> None:
+    def __init__(self, frequencies: Sequence[Ratio], rate: Ratio) -> None:
         self.angles = [turns(frequency, rate) for frequency in frequencies]
         halves = [(2 * angle + TURN // 2) // TURN for angle in self.angles]
         # Measured from the nearer of DC and Nyquist, in the widest precision at hand.

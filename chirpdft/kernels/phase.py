@@ -4,13 +4,26 @@ Integer wrap-around reduces such an angle exactly, and 128 bits leave n² times 
 to the last bit of a double for any n that fits in memory.
 """
 
+import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from chirpdft.kernels.arrays import Complexes, Indices
 
 TURN = 1 << 128
 
+_QUARTER_TURNS = np.array([1, -1j, -1, 1j])
 
-def turns(numerator: float, denominator: float = 1) -> int:
+
+class Ratio(Protocol):
+    """An int, a float or a Fraction."""
+
+    def as_integer_ratio(self) -> tuple[int, int]: ...
+
+
+def turns(numerator: Ratio, denominator: Ratio = 1) -> int:
     """Return numerator/denominator of a turn, the division being exact."""
     a, b = numerator.as_integer_ratio()
     c, d = denominator.as_integer_ratio()
@@ -53,3 +66,18 @@ class Chirp(NamedTuple):
 def twiddles(n: int) -> bytes:
     """Return the angles of a `Rotate` step by exp(-2πi·row·column/n); n < 0 conjugates."""
     return pack(0, 0, 0, TURN // n, 0, 0)
+
+
+def multiples(angle: int, counts: Indices) -> Indices:
+    """Return the top 64 bits of angle·counts. The low half only carries, so floats will do."""
+    high, low = divmod(angle % TURN, 1 << 64)
+    carry = (counts * (low / (1 << 64))).astype(np.uint64)
+    return (counts.astype(np.uint64) * np.uint64(high) + carry).view(np.intp)
+
+
+def phasors(turn: Indices) -> Complexes:
+    """Return exp(-2πi·turn/2^64), the nearest quarter turn taken off in integers."""
+    quarters = (turn + (1 << 61)) >> 62
+    angle = (turn - (quarters << 62)) * (math.pi / (1 << 63))
+    rotated: Complexes = (np.cos(angle) - 1j * np.sin(angle)) * _QUARTER_TURNS[quarters]
+    return rotated

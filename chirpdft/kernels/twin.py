@@ -6,7 +6,7 @@ import numpy as np
 
 from chirpdft.kernels.arrays import Complexes, Floats, Indices
 from chirpdft.kernels.butterflies import Pair, butterfly, untangle
-from chirpdft.kernels.phase import TURN, unpack
+from chirpdft.kernels.phase import multiples, phasors, unpack
 from chirpdft.kernels.steps import (
     Add,
     Butterflies,
@@ -22,8 +22,6 @@ from chirpdft.kernels.steps import (
 
 PANEL_POINTS = 1 << 17
 """Enough to hide the cost of a NumPy call, few enough to keep temporaries in cache."""
-
-_QUARTER_TURNS = np.array([1, -1j, -1, 1j])
 
 
 @np.errstate(all="ignore")  # as in C, infinities and NaN pass without comment
@@ -127,7 +125,7 @@ def _twiddle(re: Floats, im: Floats, twiddles: Complexes) -> None:
 def _across(step: Rotate, width: int) -> Complexes:
     """Return the row·column part of a rotation for the first panel."""
     products = np.outer(np.arange(len(step.slots)), np.arange(width))
-    return _phasors(_multiples(unpack(step.angles)[3], products))
+    return phasors(multiples(unpack(step.angles)[3], products))
 
 
 def _rotation(step: Rotate, column: int, across: Complexes) -> Complexes:
@@ -139,20 +137,5 @@ def _rotation(step: Rotate, column: int, across: Complexes) -> Complexes:
 
 def _quadratic(*angles: int, first: int, count: int) -> Complexes:
     j = np.arange(first, first + count)
-    terms = [_multiples(angle, j**power) for power, angle in enumerate(angles)]
-    return _phasors(terms[0] + terms[1] + terms[2])
-
-
-def _multiples(angle: int, counts: Indices) -> Indices:
-    """Return the top 64 bits of angle·counts. The low half only carries, so floats will do."""
-    high, low = divmod(angle % TURN, 1 << 64)
-    carry = (counts * (low / (1 << 64))).astype(np.uint64)
-    return (counts.astype(np.uint64) * np.uint64(high) + carry).view(np.intp)
-
-
-def _phasors(turn: Indices) -> Complexes:
-    """Return exp(-2πi·turn/2^64), the nearest quarter turn taken off in integers."""
-    quarters = (turn + (1 << 61)) >> 62
-    angle = (turn - (quarters << 62)) * (math.pi / (1 << 63))
-    rotated: Complexes = (np.cos(angle) - 1j * np.sin(angle)) * _QUARTER_TURNS[quarters]
-    return rotated
+    terms = [multiples(angle, j**power) for power, angle in enumerate(angles)]
+    return phasors(terms[0] + terms[1] + terms[2])
