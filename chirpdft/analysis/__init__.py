@@ -1,0 +1,1 @@
+"""Measurements on samples. Everything here returns plain results and prints nothing."""

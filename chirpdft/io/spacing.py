@@ -11,6 +11,9 @@ BACKWARDS, GAP, ADAPTIVE = "Time does not advance", "There is a gap", "The time 
 GAP_SCATTERS = 6.0
 """A gap exceeds the usual step by half a step, and by this many times the steps' own scatter."""
 
+HICCUP = 5.0
+"""A jittery clock may stall for this many steps, and then settles; a gap has sharp edges."""
+
 PERSISTENCE = 0.3
 """Jitter follows a long step with a short one. Adaptive steps correlate at least this much."""
 
@@ -67,7 +70,9 @@ def _gap(stamps: Floats, steps: Floats, ticks: Floats, usual: float) -> int | No
         grain = _grain(stamps[max(0, at - 4) : at + 5])
         # Where a step is one last digit, a lost row looks just like rounding, unless frequent.
         rounded = steps[at] < mean + 1.01 * grain and len(long) > 2 and abs(mean / grain - 1) > 0.02
-        if not rounded and steps[at] - usual > drift:
+        beside = np.sort(steps[max(0, at - 1) : at + 2])[-2]
+        settling = steps[at] < HICCUP * usual and beside > 1.25 * usual and scatter > usual / 1e3
+        if not (rounded or settling) and steps[at] - usual > drift:
             return int(at)
     return None
 
