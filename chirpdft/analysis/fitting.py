@@ -68,7 +68,8 @@ class Model:
         gram = (columns.conj().swapaxes(1, 2) @ columns).real + 1e-12 * np.eye(2)
         products = (left.conj() @ columns).real
         parts = np.linalg.solve(gram, products[..., np.newaxis])[..., 0]
-        best = int(np.argmax((parts * products).sum(axis=1).round(10)[::-1]))
+        explained = (parts * products).sum(axis=1)[::-1]
+        best = int(np.argmax(explained >= explained.max() * (1 - 1e-10)))  # a tie goes to Nyquist
         at = float(positions[~best])
         return Tone(at, complex(*parts[~best]), self.real and at == nyquist)
 

@@ -23,6 +23,9 @@ NAMES = (*COSINES, "kaiser:BETA")
 LARGEST_BETA = 50
 """By then the sidelobes are below the rounding of a double."""
 
+_SUMMED_BELOW = 256
+"""From this length up, the closed form of Kaiser's response is right to 140 dB."""
+
 
 class Window(NamedTuple):
     name: str
@@ -60,6 +63,8 @@ class Window(NamedTuple):
         """Return Σ w[j]·exp(-2πi·u·j/n) for each offset u, in bins."""
         if n == 1 or self.beta is None:
             return _cosine_sum(COSINES[self.name] if n > 1 else (1.0,), offsets, n)
+        if n < _SUMMED_BELOW:
+            return np.exp(-2j * np.pi / n * offsets[..., np.newaxis] * np.arange(n)) @ self.samples(n)
         # Less its pedestal, the window falls to zero at both ends. Its sum is then its integral,
         # but for the aliases of the corners there.
         u = offsets - n * np.round(offsets / n)

@@ -1,0 +1,149 @@
+"""From one channel's samples, as they arrive, to one key for each press."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpdft.algorithms.goertzel import Resonators
+from chirpdft.analysis.dtmf import bursts, evidence, verdict
+from chirpdft.analysis.dtmf.bursts import BLOCK_SECONDS, CORE, JUDGED, MARGIN, Bursts
+from chirpdft.analysis.dtmf.evidence import Envelope
+from chirpdft.analysis.dtmf.keypad import KEYS, TONES
+from chirpdft.analysis.grid import decibels
+from chirpdft.kernels.arrays import Complexes, Floats
+
+LOWEST_RATE = 7500
+"""A little under the telephone's 8 kHz, for clocks that run slow."""
+
+INTERRUPTION = 0.3
+"""Seconds. A key that is found again within this, with no new onset, was only talked over."""
+
+REVERBERATION = 0.5
+"""A piece below this fraction of its key's amplitude is the room's answer, not more of the key."""
+
+BROKEN_ONSET = 0.25
+"""A piece just before a key, above this fraction of its amplitude, is where the press began."""
+
+ECHO_SECONDS, ECHO_LOSS_DB, ECHO_DBFS = 0.5, 20.0, -40.0
+"""An echo follows a key this soon and this much weaker, at a level that no network must accept."""
+
+_SETTLED = bursts.DROP_OUT + CORE
+"""So many blocks after a burst, nothing more can join it."""
+
+
+@dataclass
+class Key:
+    key: str
+    start: float
+    stop: float
+    """Seconds. It grows for as long as the key is held."""
+    frequencies: list[float]
+    levels: list[float]
+    """The low and the high tone, in dBFS."""
+    released: bool = False
+
+
+class _Piece(NamedTuple):
+    key: str = ""
+    start: float = 0.0
+    stop: float = 0.0
+    amplitude: float = 0.0
+    has_onset: bool = True
+
+
+class Decoder:
+    def __init__(self, rate: float, limits: verdict.Limits, batch: int = 0) -> None:
+        """Samples are looked at when `batch` are waiting. More at a time cost less."""
+        self._rate, self._limits, self._batch = rate, limits, batch
+        self._block = round(rate * BLOCK_SECONDS)
+        self._bank = Resonators(TONES.tolist(), rate)
+        self._waiting = [np.zeros(MARGIN * self._block)]
+        self._count = 0
+        self._origin = -MARGIN
+        """The place of the first waiting sample, in blocks from the start."""
+        self._done = 0
+        """Bursts that stop by this block have been dealt with."""
+        self._last: Key | None = None
+        self._last_amplitude = 0.0
+        self._previous = _Piece()
+
+    def feed(self, samples: Floats) -> list[Key]:
+        """Return the keys that have become certain. The last may not be released yet."""
+        self._waiting.append(samples)
+        self._count += len(samples)
+        return self._look() if self._count >= self._batch else []
+
+    def finish(self) -> list[Key]:
+        self._waiting.append(np.zeros((_SETTLED + 1) * self._block))
+        keys = self._look()
+        if self._last:
+            self._last.released = True
+        return keys
+
+    def _look(self) -> list[Key]:
+        samples = np.concatenate(self._waiting)
+        blocks = len(samples) // self._block
+        sums = self._bank.blocks(samples[: blocks * self._block].reshape(blocks, self._block))
+        faintest = 10 ** (self._limits.faintest / 20) * self._block / 2
+        found = bursts.find(sums, faintest**2 / 2)
+
+        unsettled = (found.stop + _SETTLED > blocks) & (found.stop - found.first < JUDGED)
+        unsettled = np.logical_or.accumulate(unsettled)
+        ready = found.where(~unsettled & (found.stop + self._origin > self._done))
+        keys = self._judge(samples, sums, ready) if len(ready.first) else []
+
+        resume = int(found.first[unsettled].min(initial=blocks - CORE))
+        if self._last and self._seconds(np.array(resume - 1)) > self._last.stop + self._limits.pause:
+            self._last.released = True
+        self._done = int(ready.stop.max(initial=self._done - self._origin)) + self._origin
+        passed = max(resume - MARGIN, 0)
+        self._waiting, self._count = [samples[passed * self._block :].copy()], 0
+        self._origin += passed
+        return keys
+
+    def _judge(self, samples: Floats, sums: Complexes, found: Bursts) -> list[Key]:
+        envelope = evidence.envelope(sums, found)
+        new = {}
+        if len(rows := np.flatnonzero(verdict.could_be_key(envelope))):
+            likely, edges = found.where(rows), Envelope(*(field[rows] for field in envelope))
+            content = evidence.content(samples, self._rate, self._block, likely)
+            accepted = verdict.is_key(likely, edges, content, self._limits)
+            tones = content.frequencies[accepted], decibels(content.amplitudes[accepted])
+            new = dict(zip(rows[accepted].tolist(), np.stack(tones, 1).tolist(), strict=True))
+
+        names = [KEYS[code] for code in (4 * found.tones[:, 0] + found.tones[:, 1] - 4).tolist()]
+        times = self._seconds(np.array([envelope.start, envelope.stop])).clip(0).tolist()
+        onsets = verdict.has_onset(envelope).tolist()
+        pieces = map(_Piece, names, *times, envelope.amplitude.tolist(), onsets)
+        keys = (self._join(piece, new.get(row)) for row, piece in enumerate(pieces))
+        return [key for key in keys if key]
+
+    def _join(self, piece: _Piece, tones: list[list[float]] | None) -> Key | None:
+        """Add a burst to the last key, or return a new one if it has passed as such tones."""
+        last, lead, self._previous = self._last, self._previous, piece
+        reach = self._limits.pause if piece.has_onset else INTERRUPTION
+        if last and piece.key == last.key and piece.start < last.stop + reach:
+            if piece.amplitude > REVERBERATION * self._last_amplitude:
+                last.stop = piece.stop
+            return None
+        if not tones:
+            return None
+        key = Key(piece.key, piece.start, piece.stop, *tones)
+        if last and _is_echo(key, last):
+            return None
+        near = lead.key == piece.key and piece.start < lead.stop + self._limits.pause
+        if near and lead.amplitude > BROKEN_ONSET * piece.amplitude:
+            key.start = lead.start
+        if last:
+            last.released = True
+        self._last, self._last_amplitude = key, piece.amplitude
+        return key
+
+    def _seconds(self, blocks: Floats) -> Floats:
+        return (self._origin + blocks) * (self._block / self._rate)
+
+
+def _is_echo(key: Key, last: Key) -> bool:
+    faint = min(key.levels) < ECHO_DBFS and max(key.levels) < max(last.levels) - ECHO_LOSS_DB
+    return faint and key.start < last.stop + ECHO_SECONDS

@@ -1,0 +1,109 @@
+"""What a burst is made of: its edges and phases from the block sums, the rest from a spectrum.
+
+All bursts are measured at once, one in each row.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from chirpdft import planner
+from chirpdft.analysis.dtmf.bursts import CORE, JUDGED, Bursts
+from chirpdft.analysis.dtmf.keypad import TONES
+from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.transforms import rfft
+
+SEARCH = 0.04
+"""A tone is sought this far around its place, which is further than it may be."""
+
+VOICE_BAND, SIGNAL_BAND = (150, 520), (520, 3600)
+"""Hertz. The first holds a dial tone or a voice's pitch; below it lie hum and rumble."""
+
+NOISE_CREST = 3.3
+"""The highest of a hundred bins of noise is about this many times their median."""
+
+
+class Envelope(NamedTuple):
+    """Levels are fractions of the tone's own level in the core."""
+
+    start: Floats
+    stop: Floats
+    """In blocks, the edges placed by how full their blocks are."""
+    amplitude: Floats
+    """Of the two tones together, as a block's sum."""
+    before: Floats
+    after: Floats
+    """(burst, 2): each tone's level 10 to 30 ms outside the burst."""
+    wobble: Floats
+    """0 if both phases advance evenly from block to block, 1 if one does so at random."""
+
+
+class Content(NamedTuple):
+    frequencies: Floats
+    amplitudes: Floats
+    """(burst, 2)"""
+    rival: Floats
+    voice: Floats
+    """The strongest other line in each band, less the noise, as a fraction of the weaker tone."""
+
+
+def envelope(sums: Complexes, bursts: Bursts) -> Envelope:
+    def blocks(first: Floats, count: int) -> Complexes:
+        at = (first[:, np.newaxis] + np.arange(count)).clip(0, len(sums) - 1)
+        return sums[at[:, np.newaxis], bursts.tones[..., np.newaxis]]
+
+    def level(first: Floats, count: int) -> Floats:
+        return np.asarray(np.sqrt(np.mean(np.abs(blocks(first, count)) ** 2, axis=-1)))
+
+    def filled(first: Floats) -> Floats:
+        parts = np.einsum("btk,bt->bk", np.abs(blocks(first, 2)), core) / power[:, np.newaxis]
+        return np.asarray(parts.clip(0, 1).sum(axis=-1))
+
+    core, length = level(bursts.core, CORE), bursts.stop - bursts.first
+    power = np.einsum("bt,bt->b", core, core)
+    judged = blocks(bursts.first, JUDGED) * (np.arange(JUDGED) < length[:, np.newaxis, np.newaxis])
+    advances = judged[..., 1:] * judged[..., :-1].conj()
+    evenness = np.abs(advances.sum(axis=-1)) / np.abs(advances).sum(axis=-1)
+    return Envelope(
+        bursts.first + 1 - filled(bursts.first - 1),
+        bursts.stop - 1 + filled(bursts.stop - 1),
+        np.sqrt(power),
+        level(bursts.first - 3, 2) / core,
+        level(bursts.stop + 1, 2) / core * (length < JUDGED)[:, np.newaxis],
+        np.sqrt(np.abs(1 - evenness.min(axis=-1))),
+    )
+
+
+def content(samples: Floats, rate: float, block: int, bursts: Bursts) -> Content:
+    """Fit the two tones in the spectrum of each core, take them out, and see what is left."""
+    n = CORE * block
+    length = planner.fast_length(2 * n)
+    hertz = np.arange(int(SIGNAL_BAND[1] / rate * length)) * (rate / length)
+    hann = np.sin(np.pi / n * (np.arange(n) + 0.5)) ** 2
+    cores = sliding_window_view(samples, n)[bursts.core * block] * (hann * 4 / n)
+    # With time counted from the core's middle, the window's response is real.
+    left = rfft(cores, length)[:, : len(hertz)] * np.exp(1j * np.pi * hertz * (n - 1) / rate)
+
+    rows, bins = np.arange(len(left))[:, np.newaxis], np.arange(len(hertz))
+    levels = np.abs(left)
+    near = np.abs(hertz / TONES[:, np.newaxis] - 1) < SEARCH
+    top = (levels[:, np.newaxis] * near[bursts.tones]).argmax(axis=-1).clip(1)
+    a, b, c = (np.log(levels[rows, top + step] + 1e-300) for step in (-1, 0, 1))
+    positions = top + (0.5 * (c - a) / np.maximum(2 * b - a - c, 1e-9)).clip(-1, 1)
+    lobes = _hann_lobe((bins - positions[..., np.newaxis]) * (n / length))
+    values = left[rows, top] / lobes[rows, [0, 1], top]
+    left = np.abs(left - values[:, :1] * lobes[:, 0] - values[:, 1:] * lobes[:, 1])
+
+    voice, signal = (left[:, slice(*np.searchsorted(hertz, b))] for b in (VOICE_BAND, SIGNAL_BAND))
+    noise = NOISE_CREST * np.sort(signal, axis=-1)[:, signal.shape[1] // 2]
+    weaker = np.abs(values).min(axis=-1) + 1e-300
+    rivals = (np.maximum(band.max(axis=-1) - noise, 0) / weaker for band in (signal, voice))
+    return Content(positions * (rate / length), np.abs(values), *rivals)
+
+
+def _hann_lobe(bins: Floats) -> Floats:
+    """Single precision is ample here, and has a vector sine."""
+    u = np.abs(bins).astype(np.float32)
+    u[np.abs(u - 1) < 1e-3] = 1.001  # where the limit is a half
+    return np.asarray(np.sinc(u) / (1 - u * u))
