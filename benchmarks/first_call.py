@@ -42,7 +42,9 @@ def main():
         row = times[n] = {name: statistics.median(r[name] for r in rounds) for name in names}
         row["fastest peer"] = min(row[name] for name in others)
         ratio = row["chirpdft"] / row["fastest peer"]
-        print(f"{n:>10}", *(f"{1e3 * row[name]:9.2f}" for name in names), f"{ratio:8.2f}", flush=True)
+        print(
+            f"{n:>10}", *(f"{1e3 * row[name]:9.2f}" for name in names), f"{ratio:8.2f}", flush=True
+        )
     for name in [*others, "fastest peer"]:
         ratios = {n: row["chirpdft"] / row[name] for n, row in times.items()}
         measuring.summary(f"chirpdft ÷ {name}", ratios)

@@ -50,5 +50,8 @@ def main():
         print(f"{shape!s:>12}", *(f"{1e6 * value:9.1f}" for value in row.values()), flush=True)
     kernels.select(kernels.AVAILABLE[0])
     best = next(iter(row))
-    for name, base in [*((name, "fftw") for name in row if name not in ("fftw", "copy")), (best, "copy")]:
+    for name, base in [
+        *((name, "fftw") for name in row if name not in ("fftw", "copy")),
+        (best, "copy"),
+    ]:
         measuring.summary(f"{name} ÷ {base}", {s: t[name] / t[base] for s, t in times.items()})

@@ -88,11 +88,11 @@ def _height(n: int, real: bool, passes: Family) -> int:
 def _even_share(n: int, allowed: Callable[[int], bool] = bool, paired: bool = False) -> int:
     """Return the divisor of a smooth length that best shares it among the fewest sweeps."""
     sweeps = max(2, math.ceil(math.log(n - 0.5, LONGEST_SWEEP)))
-    ideal = n ** (1 / sweeps)
+    ideal = math.pow(n, 1 / sweeps)
 
     def misfit(d: int) -> float:
         lanes = d // 2 if paired else d
-        extra_sweep = n // d > LONGEST_SWEEP ** (sweeps - 1)
+        extra_sweep = n // d > math.pow(LONGEST_SWEEP, sweeps - 1)
         idle = -lanes % LANES / lanes + (paired and d % 2) / 4
         return abs(math.log(d / ideal)) + 2 * idle + 2 * extra_sweep
 
@@ -125,8 +125,11 @@ def rader(n: int, real: bool, lines: int = 1) -> Node:
     cycle, prime = totient(n), factorize(n)[0]
     if n > prime:
         exact = is_smooth(cycle)
-        node = Rader(n, long_convolution(cycle if exact else fast_length(2 * cycle)),
-                     rader(n // prime, False, lines))
+        node = Rader(
+            n,
+            long_convolution(cycle if exact else fast_length(2 * cycle)),
+            rader(n // prime, False, lines),
+        )
     elif is_smooth(cycle):
         node = Rader(n, _convolution(cycle, lines))
     else:
@@ -152,7 +155,7 @@ def _short_convolution(n: int) -> Convolution:
 @lru_cache(maxsize=64)
 def long_convolution(n: int) -> Convolution:
     """Plan a convolution of a smooth length, in two levels or more."""
-    heights, rest = [], n
+    heights, rest = list[int](), n
     while not heights or rest > LONGEST_SWEEP:
         heights.append(_even_share(rest) if len(factorize(rest)) > 1 else 1)
         rest //= heights[-1]

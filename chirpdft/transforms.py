@@ -172,7 +172,9 @@ def _checked(out: NDArray[Any], ndim: int, axis: int, length: int, dtype: np.dty
 
 def _can_work_in(out: Samples, shape: tuple[int, ...], dtype: np.dtype[Any], x: Samples) -> bool:
     plain = type(out) is np.ndarray and out.dtype == dtype and out.flags.aligned
-    return plain and out.shape == shape and out.ndim <= _MOST_AXES and not np.may_share_memory(x, out)
+    return (
+        plain and out.shape == shape and out.ndim <= _MOST_AXES and not np.may_share_memory(x, out)
+    )
 
 
 def _threads(workers: int) -> int:

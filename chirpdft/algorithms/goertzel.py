@@ -23,8 +23,8 @@ BLOCK = 128
 CHUNK_POINTS = 1 << 16
 """Block sums held at once."""
 
-TONE_NANOSECONDS = 0.9
-"""One sample through a vector of up to eight tones."""
+TONES_AT_ONCE, TONE_NANOSECONDS = 4, 0.65
+"""The tones in an AVX2 vector, and the time that one sample takes through them."""
 
 
 class Resonators:
@@ -34,8 +34,12 @@ class Resonators:
         self.angles = [turns(frequency, rate) for frequency in frequencies]
         halves = [(2 * angle + TURN // 2) // TURN for angle in self.angles]
         # Measured from the nearer of DC and Nyquist, in the widest precision at hand.
-        offsets = [(angle - h * TURN // 2) >> 1 for angle, h in zip(self.angles, halves, strict=True)]
-        wide = np.array([np.longdouble(o >> 64) + np.longdouble(o % 2**64) / 2**64 for o in offsets])
+        offsets = [
+            (angle - h * TURN // 2) >> 1 for angle, h in zip(self.angles, halves, strict=True)
+        ]
+        wide = np.array(
+            [np.longdouble(o >> 64) + np.longdouble(o % 2**64) / 2**64 for o in offsets]
+        )
         half_angle = wide * (8 * np.arctan(np.longdouble(1)) / 2**64)
 
         self._sign = np.array([-1.0 if h % 2 else 1.0 for h in halves])
@@ -76,16 +80,17 @@ class Resonators:
             chunk = rows[:, at * BLOCK : min(at + size, whole) * BLOCK]
             blocks = chunk.shape[1] // BLOCK
             sums = self.blocks(chunk.reshape(-1, BLOCK)).reshape(count, blocks, tones)
-            terms = np.multiply(sums.swapaxes(1, 2), self.phases(at * BLOCK, BLOCK, blocks), order="C")
+            terms = np.multiply(
+                sums.swapaxes(1, 2), self.phases(at * BLOCK, BLOCK, blocks), order="C"
+            )
             parts.append(terms.sum(axis=-1))
         if length % BLOCK:
             parts.append(self.blocks(rows[:, whole * BLOCK :]) * self.phases(whole * BLOCK, 0, 1).T)
-        total: Complexes = np.sum(parts, axis=0, dtype=np.clongdouble).astype(np.complex128)
-        return total
+        return np.asarray(np.sum(parts, axis=0, dtype=np.clongdouble), np.complex128)
 
 
 def tone_work(n: int, tones: int, real: bool) -> work.Work:
     """Return the recurrence's work. A product by ±1 is a sign, and the joins are not counted."""
     runs = 1 if real else 2
     steps = runs * n * tones
-    return work.Work(steps, 3 * steps, TONE_NANOSECONDS * runs * n * -(-tones // 8))
+    return work.Work(steps, 3 * steps, TONE_NANOSECONDS * runs * n * -(-tones // TONES_AT_ONCE))

@@ -90,4 +90,6 @@ def _resonate(x: Complexes, cosines: Floats) -> tuple[Complexes, Complexes]:
 
 def _resonator_work(n: int, runs: int) -> work.Work:
     steps = (n - 1) * runs
-    return work.total(work.interpreted(2 * steps, 4 * steps, 3 * steps, 3 * n), work.storage(5 * runs))
+    return work.total(
+        work.interpreted(2 * steps, 4 * steps, 3 * steps, 3 * n), work.storage(5 * runs)
+    )

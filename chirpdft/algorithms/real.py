@@ -81,7 +81,8 @@ class RealSplit:
         return (self.columns.length // 2, self.rows), *odd, (kept, self.columns)
 
     def describe(self) -> str:
-        return f"real split {self.columns.length} × {self.rows.length}: rows in pairs, half the columns"
+        shape = f"{self.columns.length} × {self.rows.length}"
+        return f"real split {shape}; rows in pairs, half the columns"
 
 
 @dataclass(frozen=True)

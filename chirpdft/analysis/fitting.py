@@ -55,13 +55,16 @@ class Model:
 
     def residual(self, tones: list[Tone], bins: Indices) -> Complexes:
         observed = self._values[bins % self._spectrum.grid.length] / self._spectrum.gain
-        return observed / self.scale - self.of(tones, bins)
+        return np.asarray(observed / self.scale - self.of(tones, bins))
 
     def guess(self, tones: list[Tone], position: float) -> Tone:
         """Return the one further tone, near this position, that explains the most."""
         bins, nyquist = self.around(position, REACH), self._spectrum.samples / 2
         eighths = round(4 + 2 * self._spectrum.window.lobe)  # a flat top hides where its middle is
-        left, positions = self.residual(tones, bins), position + np.arange(-eighths, eighths + 1) / 8
+        left, positions = (
+            self.residual(tones, bins),
+            position + np.arange(-eighths, eighths + 1) / 8,
+        )
         if self.real:
             positions = np.where(positions > nyquist - EDGE, nyquist, positions.clip(2 * EDGE))
         columns = np.stack(self._columns(positions, bins), axis=-1)
@@ -91,7 +94,9 @@ class Model:
             real, imag, shifts = solution.reshape(3, -1)
             values = real + 1j * imag
             moves = free * shifts / np.maximum(np.abs(values), 1e-300)
-            positions = (positions + moves.clip(-_LONGEST_MOVE, _LONGEST_MOVE)).clip(start - 1, start + 1)
+            positions = (positions + moves.clip(-_LONGEST_MOVE, _LONGEST_MOVE)).clip(
+                start - 1, start + 1
+            )
             if np.abs(shifts).max() < 1e-3 * np.abs(design @ solution - left).max() + 1e-11:
                 break
         return [

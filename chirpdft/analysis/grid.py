@@ -19,6 +19,15 @@ def decibels(amplitude: Floats | float) -> Floats:
     return np.asarray(20 * np.log10(np.maximum(amplitude, 10 ** (SILENCE_DB / 20))))
 
 
+def power_decibels(power: Floats | float) -> Floats:
+    return decibels(np.sqrt(power))
+
+
+def sides(frequencies: Floats, rate: float, complex_input: bool) -> Floats:
+    """Return 2 where a frequency stands for its mirror image too, and 1 elsewhere."""
+    return np.where(complex_input | (frequencies % (rate / 2) == 0), 1.0, 2.0)
+
+
 class Grid(NamedTuple):
     """Real input has the bins from 0 to N/2. Complex input has negative ones too."""
 

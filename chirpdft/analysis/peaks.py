@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chirpdft.analysis.fitting import EDGE, REACH, Model, Tone
 from chirpdft.analysis.spectrum import Spectrum
-from chirpdft.kernels.arrays import Floats, Indices
+from chirpdft.kernels.arrays import Floats, Indices, Mask
 
 DEPTH = 10 ** (-140 / 20)
 """Further below the strongest peak lie the rounding products of a float WAV."""
@@ -57,7 +57,10 @@ def find(spectrum: Spectrum, channel: int, count: int) -> tuple[complex, list[Pe
     model, per_tone = search.model, spectrum.grid.rate / spectrum.samples
     scale = model.scale * (2 if model.real else 1)
     offset = search.tones[0].value * scale
-    peaks = [Peak(t.position * per_tone, abs(t.value) * scale, cmath.phase(t.value)) for t in search.listed()]
+    peaks = [
+        Peak(t.position * per_tone, abs(t.value) * scale, cmath.phase(t.value))
+        for t in search.listed()
+    ]
     if not peaks and offset and count and 0 in spectrum.grid.bins():
         peaks = [Peak(0.0, abs(offset), cmath.phase(offset))]
     return offset, sorted(peaks, key=lambda peak: -peak.amplitude)[:count]
@@ -131,7 +134,7 @@ class _Search:
     def _noise(self) -> float:
         return float(np.sort(np.abs(self._left[:_NOISE_PROBES]))[_NOISE_PROBES // 2])
 
-    def _is_free(self, positions: Floats) -> Indices:
+    def _is_free(self, positions: Floats) -> Mask:
         distances = self._distances(positions)
         return np.asarray((distances[1:] > APART).all(axis=0) & (distances[0] > 2 * EDGE))
 
@@ -142,7 +145,8 @@ class _Search:
 
     def _highest(self, bins: Indices, lit: bool) -> tuple[float, float]:
         """Return the position and level of the highest free bin; with `lit`, outside shadows."""
-        positions, levels = bins * self.model.per_bin, np.abs(self.model.residual(self.tones, bins))
+        positions: Floats = np.multiply(bins, self.model.per_bin)
+        levels = np.abs(self.model.residual(self.tones, bins))
         levels *= self._is_free(positions) & (levels > (self._shadows(positions) if lit else 0))
         return float(positions[np.argmax(levels)]), float(levels.max())
 
@@ -220,13 +224,16 @@ class _Search:
             if start < stop:
                 levels = self._spectrum.grid.take(self._levels, range(start, stop))
                 whole = len(levels) // size * size
-                found.append(levels[:whole].reshape(-1, size).argmax(axis=1) + np.arange(start, start + whole, size))
+                found.append(
+                    levels[:whole].reshape(-1, size).argmax(axis=1)
+                    + np.arange(start, start + whole, size)
+                )
                 if whole < len(levels):
                     found.append(np.array([start + whole + levels[whole:].argmax()]))
         return np.concatenate(found)
 
 
-def _lines(levels: Floats) -> Indices:
+def _lines(levels: Floats) -> Mask:
     """Say which summits are the highest of their neighbourhood, and far above its median."""
     neighbours = np.sort(sliding_window_view(np.pad(levels, 8, mode="reflect"), 17), axis=1)
     return np.asarray((levels == neighbours[:, -1]) & (levels > ALONE * neighbours[:, 8]))

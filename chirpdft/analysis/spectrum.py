@@ -41,13 +41,12 @@ class Spectrum(NamedTuple):
 
 
 def detrend(samples: Samples, kind: str | None) -> None:
-    """Remove each channel's mean or least-squares line, in place."""
+    """Remove the mean or the least-squares line along the last axis, in place."""
     if kind:
         samples -= samples.mean(axis=-1, keepdims=True)
     if kind == "linear" and samples.shape[-1] > 1:
         ramp = np.linspace(-1, 1, samples.shape[-1])
-        for line in samples:
-            line -= ramp * (line @ ramp / (ramp @ ramp))
+        samples -= (samples @ ramp / (ramp @ ramp))[..., np.newaxis] * ramp
 
 
 def memory(grid: Grid, samples: int, channels: int, window: Window, algorithm: str = "auto") -> int:

@@ -36,7 +36,11 @@ class Window(NamedTuple):
         name, _, beta = text.lower().partition(":")
         if text.lower() in COSINES:
             return cls(name)
-        if name == "kaiser" and beta.replace(".", "", 1).isdecimal() and float(beta) <= LARGEST_BETA:
+        if (
+            name == "kaiser"
+            and beta.replace(".", "", 1).isdecimal()
+            and float(beta) <= LARGEST_BETA
+        ):
             return cls(f"kaiser:{float(beta):g}", float(beta))
         raise UsageError(
             f"Unknown window {text!r}. Choose {', '.join(NAMES)}, with BETA up to {LARGEST_BETA}."
@@ -64,7 +68,8 @@ class Window(NamedTuple):
         if n == 1 or self.beta is None:
             return _cosine_sum(COSINES[self.name] if n > 1 else (1.0,), offsets, n)
         if n < _SUMMED_BELOW:
-            return np.exp(-2j * np.pi / n * offsets[..., np.newaxis] * np.arange(n)) @ self.samples(n)
+            terms = np.exp(-2j * np.pi / n * offsets[..., np.newaxis] * np.arange(n))
+            return np.asarray(terms @ self.samples(n))
         # Less its pedestal, the window falls to zero at both ends. Its sum is then its integral,
         # but for the aliases of the corners there.
         u = offsets - n * np.round(offsets / n)

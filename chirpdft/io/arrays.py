@@ -77,7 +77,9 @@ def _unpacked(archive: zipfile.ZipFile) -> dict[str, Raw]:
             "It is a ZIP archive with no NumPy array. Unpack it, or save a spreadsheet as CSV."
         )
     unpacked = sum(member.file_size for member in members)
-    limits.require(1.1 * unpacked, "Unpacking it", "Save the array as NPY, which is read in blocks.")
+    limits.require(
+        1.1 * unpacked, "Unpacking it", "Save the array as NPY, which is read in blocks."
+    )
     arrays = {}
     for member in members:
         with archive.open(member) as file:
@@ -90,7 +92,9 @@ def _unpacked(archive: zipfile.ZipFile) -> dict[str, Raw]:
 def table(file: IO[bytes], remarks: Remarks) -> Table:
     arrays, mapping = load(file)
     if "format_version" in arrays:
-        raise ChirpdftError("It holds a result, not a signal. `chirpdft inverse` undoes a spectrum.")
+        raise ChirpdftError(
+            "It holds a result, not a signal. `chirpdft inverse` undoes a spectrum."
+        )
     stated, lines, skipped = None, [], []
     for name, array in _fields(arrays):
         if array.dtype.kind not in "biufcmM":
@@ -112,7 +116,9 @@ def table(file: IO[bytes], remarks: Remarks) -> Table:
             mapping.madvise(mmap.MADV_DONTNEED)
 
     kind = f"{'NPY' if mapping else 'NPZ'}, {kept[-1][1].dtype.name}"
-    return Table(kind, columns, stated, lambda row: f"sample {row + 1:,}", bare=True, release=release)
+    return Table(
+        kind, columns, stated, lambda row: f"sample {row + 1:,}", bare=True, release=release
+    )
 
 
 def _fields(arrays: dict[str, Raw]) -> Iterator[tuple[str, Raw]]:

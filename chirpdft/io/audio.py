@@ -55,7 +55,9 @@ def _blocks(sound: _Sequential, length: int | None, remarks: Remarks) -> Iterato
     found, damaged = 0, bool(shortfall and int(shortfall[2]) < int(shortfall[1]) < 1 << 31)
     with closing(sound):
         try:
-            while len(block := sound.read(min(_STEP, block_length(sound.channels)), always_2d=True)):
+            while len(
+                block := sound.read(min(_STEP, block_length(sound.channels)), always_2d=True)
+            ):
                 found += len(block)
                 yield block.T
         except soundfile.LibsndfileError:

@@ -17,7 +17,9 @@ def fill(line: Samples, method: str) -> None:
     if method == "zero":
         line[bad] = 0
     elif not len(good):
-        raise ChirpdftError("A channel holds no number to --fill from. Pick another with --channel.")
+        raise ChirpdftError(
+            "A channel holds no number to --fill from. Pick another with --channel."
+        )
     elif method == "linear":
         line[bad] = np.interp(bad, good, line[good])
     else:
@@ -47,7 +49,9 @@ class Filler:
     def finish(self, remarks: Remarks) -> Iterator[Samples]:
         yield self._mended()
         if self._count:
-            remarks.notes.append(f"{plural(self._count, 'value')} replaced by --fill {self._method}")
+            remarks.notes.append(
+                f"{plural(self._count, 'value')} replaced by --fill {self._method}"
+            )
 
     def _mended(self) -> Samples:
         joined = np.concatenate(self._held, axis=1)

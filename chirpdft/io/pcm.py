@@ -35,7 +35,9 @@ class Encoding(NamedTuple):
         """Return the decoded value that stands for 1."""
         if self.kind == "f":
             return 1.0
-        return 2.0 ** (15 if self.kind.endswith("law") else 31 if self.width == 3 else 8 * self.width - 1)
+        return 2.0 ** (
+            15 if self.kind.endswith("law") else 31 if self.width == 3 else 8 * self.width - 1
+        )
 
     def ceiling(self) -> float:
         if self.kind.endswith("law"):
@@ -50,7 +52,8 @@ class Encoding(NamedTuple):
             return (codes ^ 0x80).view(np.int8)
         if self.width == 3:  # read four bytes at every third, and drop the neighbour's
             padded = b"\0" + data if self.order == "<" else data + b"\0"
-            return np.ndarray(len(data) // 3, f"{self.order}i4", padded, strides=3) & ~0xFF
+            words = np.ndarray(len(data) // 3, f"{self.order}i4", padded, strides=3)
+            return np.asarray(words & ~0xFF)
         return codes.view(f"{self.order}{'f' if self.kind == 'f' else 'i'}{self.width}")
 
 

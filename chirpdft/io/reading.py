@@ -12,7 +12,12 @@ from chirpdft.io.source import Options, Remarks, Source
 from chirpdft.io.stream import Stream
 from chirpdft.signals import Signal
 
-_PACKED = {b"\x1f\x8b\x08": "zcat", b"BZh9": "bzcat", b"\xfd7zXZ": "xzcat", b"(\xb5/\xfd": "zstdcat"}
+_PACKED = {
+    b"\x1f\x8b\x08": "zcat",
+    b"BZh9": "bzcat",
+    b"\xfd7zXZ": "xzcat",
+    b"(\xb5/\xfd": "zstdcat",
+}
 _NUMPY = (b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")
 _HEAD_BYTES = 1 << 14
 
@@ -53,7 +58,9 @@ def read(
 def open_stream(path: str, options: Options) -> Iterator[Stream]:
     remarks = Remarks()
     with opened(path) as incoming:
-        yield Stream(path, _source(incoming, options, remarks), options, remarks)
+        stream = Stream(path, _source(incoming, options, remarks), options, remarks)
+        stream.is_piped = not incoming.is_file
+        yield stream
 
 
 def _source(incoming: Incoming, options: Options, remarks: Remarks) -> Source:

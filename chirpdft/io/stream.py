@@ -27,6 +27,7 @@ class Stream:
         self.rate = options.rate or source.rate
         self.rate_from = "--rate" if options.rate else source.rate_from if source.rate else None
         self.complex = source.complex or options.iq
+        self.is_piped = False
         self.on_block: Callable[[int], None] = lambda count: None
         """Told how many samples have been read so far."""
         self._source, self._fill = source, options.fill

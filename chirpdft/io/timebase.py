@@ -91,12 +91,16 @@ def of(table: Table, time: Column | None, options: Options, remarks: Remarks) ->
 def _tidy(rate: float) -> float:
     """Drop the division's own rounding, so that 8000 is not 7999.999999999999."""
     if not 1e-100 < rate < 1e100:
-        raise ChirpdftError(f"The times give a rate of {rate:.3g} Hz. Give the true one with --rate.")
+        raise ChirpdftError(
+            f"The times give a rate of {rate:.3g} Hz. Give the true one with --rate."
+        )
     return float(f"{rate:.12g}")
 
 
 def _stamps(table: Table, time: Column, options: Options) -> Floats:
-    whole = time.values.dtype.kind in "iu" and time.values[-1] >= time.values[0] == time.values.min()
+    whole = (
+        time.values.dtype.kind in "iu" and time.values[-1] >= time.values[0] == time.values.min()
+    )
     stamps = (time.values - time.values[0] if whole else time.values).astype(np.float64)
     stamps[np.abs(stamps) > 1e100] = np.nan
     if len(bad := np.flatnonzero(~np.isfinite(stamps))):
@@ -159,4 +163,4 @@ def _positions(stamps: Floats, step: float) -> Floats:
     limits.require(32 * count, f"Resampling to {count:.3g} samples", "Give a lower --rate.")
     rising = np.maximum.accumulate(stamps - stamps[0])
     rows = np.interp(step * np.arange(int(count)), rising, np.arange(len(stamps)))
-    return np.where(np.abs(rows - rows.round()) < 1e-6, rows.round(), rows)
+    return np.asarray(np.where(np.abs(rows - rows.round()) < 1e-6, rows.round(), rows))

@@ -98,7 +98,11 @@ def _format(incoming: Incoming, order: str) -> tuple[pcm.Encoding, int, int] | N
     kind, (width, odd) = _KINDS[tag], divmod(frame, channels)
     if odd or width not in _WIDTHS[kind] or not 0 <= 8 * width - bits <= 8 * (width == 4) + 7:
         raise _damaged(f"{channels} channels of {bits} bits do not make frames of {frame} bytes")
-    return pcm.Encoding("u" if (kind, width) == ("s", 1) else kind, width, bits, order), channels, rate
+    return (
+        pcm.Encoding("u" if (kind, width) == ("s", 1) else kind, width, bits, order),
+        channels,
+        rate,
+    )
 
 
 def _data_chunks(incoming: Incoming, order: str, remarks: Remarks) -> Iterator[int | None]:

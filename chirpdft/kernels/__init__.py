@@ -76,7 +76,7 @@ def resonate(
 
         return twin.resonate(blocks, gain, sign, from_sum, from_step)
     out = np.empty((len(blocks), len(gain)), np.complex128)
-    samples = np.require(blocks, np.float64, "CA")
+    samples = np.require(blocks, np.float64, ("C", "A"))
     _native.resonate(_chosen, samples, blocks.shape[1], gain, sign, from_sum, from_step, out)
     return out
 

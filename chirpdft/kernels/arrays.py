@@ -8,5 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Samples = NDArray[Any]
 """Either float64 or complex128."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpdft.kernels.arrays import Complexes, Floats, Indices
+from chirpdft.kernels.arrays import Complexes, Floats, Indices, Mask
 
 BLOCK_SECONDS = 0.01
 """The shortest key, 40 ms, then fills three blocks however it falls."""
@@ -48,7 +48,7 @@ class Bursts(NamedTuple):
     core: Indices
     """The start of its strongest core."""
 
-    def where(self, wanted: Indices) -> "Bursts":
+    def where(self, wanted: Indices | Mask) -> "Bursts":
         return Bursts(*(field[wanted] for field in self))
 
 
@@ -82,5 +82,5 @@ def _leaders(power: Floats, least: float) -> tuple[Indices, Indices]:
     return at, cores.T[at].reshape(-1, 2, 4).argmax(axis=-1) + np.array([0, 4])
 
 
-def _is_steady(blocks: Floats, ratio: float) -> Indices:
+def _is_steady(blocks: Floats, ratio: float) -> Mask:
     return np.asarray(blocks.min(axis=0) > ratio * blocks.max(axis=0))

@@ -94,7 +94,10 @@ class Decoder:
         keys = self._judge(samples, sums, ready) if len(ready.first) else []
 
         resume = int(found.first[unsettled].min(initial=blocks - CORE))
-        if self._last and self._seconds(np.array(resume - 1)) > self._last.stop + self._limits.pause:
+        if (
+            self._last
+            and self._seconds(np.array(resume - 1)) > self._last.stop + self._limits.pause
+        ):
             self._last.released = True
         self._done = int(ready.stop.max(initial=self._done - self._origin)) + self._origin
         passed = max(resume - MARGIN, 0)
@@ -129,7 +132,7 @@ class Decoder:
             return None
         if not tones:
             return None
-        key = Key(piece.key, piece.start, piece.stop, *tones)
+        key = Key(piece.key, piece.start, piece.stop, tones[0], tones[1])
         if last and _is_echo(key, last):
             return None
         near = lead.key == piece.key and piece.start < lead.stop + self._limits.pause

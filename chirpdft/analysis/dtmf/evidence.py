@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from chirpdft import planner
 from chirpdft.analysis.dtmf.bursts import CORE, JUDGED, Bursts
 from chirpdft.analysis.dtmf.keypad import TONES
-from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.kernels.arrays import Complexes, Floats, Indices
 from chirpdft.transforms import rfft
 
 SEARCH = 0.04
@@ -49,14 +49,14 @@ class Content(NamedTuple):
 
 
 def envelope(sums: Complexes, bursts: Bursts) -> Envelope:
-    def blocks(first: Floats, count: int) -> Complexes:
+    def blocks(first: Indices, count: int) -> Complexes:
         at = (first[:, np.newaxis] + np.arange(count)).clip(0, len(sums) - 1)
-        return sums[at[:, np.newaxis], bursts.tones[..., np.newaxis]]
+        return np.asarray(sums[at[:, np.newaxis], bursts.tones[..., np.newaxis]])
 
-    def level(first: Floats, count: int) -> Floats:
+    def level(first: Indices, count: int) -> Floats:
         return np.asarray(np.sqrt(np.mean(np.abs(blocks(first, count)) ** 2, axis=-1)))
 
-    def filled(first: Floats) -> Floats:
+    def filled(first: Indices) -> Floats:
         parts = np.einsum("btk,bt->bk", np.abs(blocks(first, 2)), core) / power[:, np.newaxis]
         return np.asarray(parts.clip(0, 1).sum(axis=-1))
 

@@ -13,7 +13,7 @@ from chirpdft.analysis.dtmf.bursts import BLOCK_SECONDS, Bursts
 from chirpdft.analysis.dtmf.evidence import Content, Envelope
 from chirpdft.analysis.dtmf.keypad import TOLERANCE, TONES
 from chirpdft.analysis.grid import decibels
-from chirpdft.kernels.arrays import Floats, Indices
+from chirpdft.kernels.arrays import Floats, Mask
 
 
 class Limits(NamedTuple):
@@ -56,17 +56,17 @@ USUAL_SECONDS, BREVITY_DOUBT = 0.06, 0.35
 """A shorter burst adds doubt, in full at the shortest: for a moment, anything can look steady."""
 
 
-def could_be_key(envelope: Envelope) -> Indices:
+def could_be_key(envelope: Envelope) -> Mask:
     """The part of the verdict that needs no spectrum."""
     lasts = (envelope.stop - envelope.start) * BLOCK_SECONDS >= SHORTEST
     return np.asarray(lasts & has_onset(envelope) & (_envelope_doubt(envelope) < 1))
 
 
-def has_onset(envelope: Envelope) -> Indices:
+def has_onset(envelope: Envelope) -> Mask:
     return np.asarray(envelope.before.min(axis=-1) < ONSET)
 
 
-def is_key(bursts: Bursts, envelope: Envelope, content: Content, limits: Limits) -> Indices:
+def is_key(bursts: Bursts, envelope: Envelope, content: Content, limits: Limits) -> Mask:
     low, high = decibels(content.amplitudes).T
     allowed = (limits.twist[0] < high - low) & (high - low < limits.twist[1])
     allowed &= (np.minimum(low, high) > limits.faintest) & (_detuning(bursts, content) < 1)
@@ -94,4 +94,6 @@ def _envelope_doubt(envelope: Envelope) -> Floats:
 
 def _detuning(bursts: Bursts, content: Content) -> Floats:
     """Return the further tone's distance from its place, as a fraction of the tolerance."""
-    return np.asarray(np.abs(content.frequencies / TONES[bursts.tones] - 1).max(axis=-1) / TOLERANCE)
+    return np.asarray(
+        np.abs(content.frequencies / TONES[bursts.tones] - 1).max(axis=-1) / TOLERANCE
+    )

@@ -41,7 +41,7 @@ def table(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
     ]
 
     def cell(row: int, column: Column) -> str:
-        line = lines[numbers[row]]
+        line = lines[int(numbers[row])]
         cells = layout.split(line)
         if layout.overflows(cells):
             return line

@@ -148,10 +148,14 @@ def _slowly(line: str, layout: Layout) -> list[float]:
     row = layout.split(line)
     if layout.overflows(row):
         row = []
-    return [cells.value(row[at] if at < len(row) else "", form) for at, form in layout.forms.items()]
+    return [
+        cells.value(row[at] if at < len(row) else "", form) for at, form in layout.forms.items()
+    ]
 
 
-def announce_unused(body: list[str], layout: Layout, names: dict[int, str], remarks: Remarks) -> None:
+def announce_unused(
+    body: list[str], layout: Layout, names: dict[int, str], remarks: Remarks
+) -> None:
     """Tell of the columns that hold something but are not read."""
     rows = [layout.split(line) for line in layouts.sampled(body)]
     text, sparse = [], []
@@ -165,4 +169,6 @@ def announce_unused(body: list[str], layout: Layout, names: dict[int, str], rema
     if text:
         remarks.notes.append(f"text in column {listed(text)} left out")
     if sparse:
-        remarks.warnings.append(f"Column {listed(sparse)} left out: most of its cells are not numbers.")
+        remarks.warnings.append(
+            f"Column {listed(sparse)} left out: most of its cells are not numbers."
+        )

@@ -9,7 +9,8 @@ from chirpdft.units import PREFIXES
 
 _NUMBER = re.compile(
     r"(?:(?P<label>[A-Za-z_][\w ]{0,30})[:=] *|[$€£] ?)?"
-    r"(?P<number>[-+]? ?(?:\d{1,3}(?:[ '’]\d{3})+|\d+|(?=[.,]\d))(?:[.,]\d*){0,7}(?:[eED][-+]?\d+)?)"
+    r"(?P<number>[-+]? ?(?:\d{1,3}(?:[ '’]\d{3})+|\d+|(?=[.,]\d))"
+    r"(?:[.,]\d*){0,7}(?:[eED][-+]?\d+)?)"
     r" ?(?P<unit>[^\W\d_][^\W\d_]{0,7}(?:/[^\W\d_]{1,3}(?:\^?2)?)?|[%€]|°[CF]?)?;?"
 )
 _NOT_FINITE = re.compile(r"[-+]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#\w+)|#?n/?a|null|none", re.I)

@@ -53,7 +53,11 @@ class Layout(NamedTuple):
 
     def describe(self) -> str:
         comma = any(form.mark == "," for form in self.forms.values())
-        parts = ("text", self.width > 1 and SEPARATORS.get(self.separator), comma and "decimal comma")
+        parts = (
+            "text",
+            self.width > 1 and SEPARATORS.get(self.separator),
+            comma and "decimal comma",
+        )
         return ", ".join(part for part in parts if part)
 
 
@@ -111,14 +115,20 @@ def _separator(sample: list[str]) -> str:
         found = [cell for line in heads for cell in split(line, separator) if cell]
         return sum(cells.form(cell) is not None for cell in found) / max(1, len(found))
 
-    present = [s for s in SEPARATORS if 3 * sum(s in line.strip(" ") for line in heads) > len(heads)]
+    present = [
+        s for s in SEPARATORS if 3 * sum(s in line.strip(" ") for line in heads) > len(heads)
+    ]
     return max([*present, NONE], key=share)
 
 
-def _is_one_column(lines: list[str], sample: list[str], decimal: str | None, remarks: Remarks) -> bool:
+def _is_one_column(
+    lines: list[str], sample: list[str], decimal: str | None, remarks: Remarks
+) -> bool:
     """Decide whether lines such as 12,5 are one number with a decimal comma, or two integers."""
     numbers = [line.strip() for line in sample if re.match(r"\s*[-+]?\d", line)]
-    if not numbers or not all(re.fullmatch(r"[-+]?\d+(,\d+(e[-+]?\d+)?)?", n, re.I) for n in numbers):
+    if not numbers or not all(
+        re.fullmatch(r"[-+]?\d+(,\d+(e[-+]?\d+)?)?", n, re.I) for n in numbers
+    ):
         return False
     if decimal:
         return decimal == "comma"
@@ -132,7 +142,8 @@ def _is_one_column(lines: list[str], sample: list[str], decimal: str | None, rem
     single = bool(header) or set(wholes) == {0}
     reading, other = ("one number", "point") if single else ("two columns", "comma")
     remarks.warnings.append(
-        f"Lines such as {numbers[0][:30]} are read as {reading}. If that is wrong, give --decimal {other}."
+        f"Lines such as {numbers[0][:30]} are read as {reading}. "
+        f"If that is wrong, give --decimal {other}."
     )
     return single
 

@@ -1,0 +1,100 @@
+"""A plan beside its alternatives: other methods, other lengths, and Goertzel for a few bins."""
+
+import math
+import time
+from bisect import bisect_left, bisect_right
+
+import numpy as np
+
+from chirpdft import limits, planner, plans, transforms
+from chirpdft.algorithms import goertzel, tables, work
+from chirpdft.algorithms.integers import factorize, smooth_neighbours
+from chirpdft.algorithms.node import Described, Node
+
+LONGEST_TIMED_SECONDS = 1.0
+"""`timed` passes over a method that is predicted to take longer."""
+
+_NEIGHBOURS_TRIED = 12
+
+
+def memory(node: Node, real: bool) -> int:
+    """Return the bytes for the input, the output, the tables and the work arrays."""
+    return node.work().memory + work.POINT_BYTES * node.length * (1 if real else 2)
+
+
+def reason(n: int, algorithm: str, real: bool) -> str:
+    """Say why the plan is what it is."""
+    node, factors = plans.tree(n, algorithm, real), factorize(n)
+    if algorithm != "auto":
+        best = plans.tree(n, "auto", real)
+        ratio = node.work().cost / best.work().cost
+        if node == best:
+            return "It was asked for, and it is also what auto chooses."
+        return f"It was asked for, and should take {ratio:.3g} times as long as {best.method}."
+    if node.method == "radix-2":
+        return "A power of two halves all the way down, and up to three stages share each pass."
+    if planner.is_smooth(n):
+        subject = "It is a prime" if len(factors) == 1 else "Every factor is"
+        return (
+            f"{subject} no larger than {planner.LARGEST_BUTTERFLY}, and up to there a butterfly "
+            "is quicker than a convolution."
+        )
+    if len(factors) > 1 and node.method == "bluestein":
+        return "With several large prime factors, one convolution costs less than one for each."
+    large = sorted({p for p in factors if p > planner.LARGEST_BUTTERFLY})
+    return " ".join(_prime_reason(p, _method_for(p, node)) for p in large)
+
+
+def _method_for(prime: int, node: Described) -> str:
+    if node.length == prime:
+        return node.method
+    return next((_method_for(prime, p) for _, p in node.parts() if p.length % prime == 0), "")
+
+
+def _prime_reason(prime: int, method: str) -> str:
+    start = f"The prime {prime} is too large for a butterfly, so it becomes a convolution."
+    if method == "rader":
+        return f"{start} {prime - 1} has only small factors, so Rader's needs no padding."
+    if planner.is_smooth(prime - 1):
+        return f"{start} Rader's would fit, but Bluestein's is predicted to be quicker."
+    return (
+        f"{start} {prime - 1} has the factor {factorize(prime - 1)[-1]}, so Rader's would need "
+        "padding too, and Bluestein's permutes nothing."
+    )
+
+
+def cheaper_lengths(node: Node, real: bool) -> tuple[Node | None, Node | None]:
+    """Return the nearest smooth lengths, below and above, that save operations and time."""
+    n, own = node.length, node.work()
+    near = [m for m in smooth_neighbours(n) if m <= plans.LONGEST]
+    below = near[: bisect_left(near, n)][::-1][:_NEIGHBOURS_TRIED]
+    above = near[bisect_right(near, n) :][:_NEIGHBOURS_TRIED]
+
+    def first(lengths: list[int]) -> Node | None:
+        others = (plans.tree(m, "auto", real) for m in lengths)
+        cheaper = (o for o in others if o.work().operations < own.operations)
+        return next((other for other in cheaper if other.work().cost < own.cost), None)
+
+    return first(below), first(above)
+
+
+def crossover(node: Node, real: bool) -> tuple[int, int]:
+    """Return the most bins for which Goertzel takes fewer operations, and less time."""
+    one, whole = goertzel.tone_work(node.length, 1, real), node.work()
+    by_time = goertzel.TONES_AT_ONCE * math.floor(whole.cost / one.cost)
+    return max(whole.operations - 1, 0) // one.operations, by_time
+
+
+def timed(n: int, algorithm: str, real: bool) -> float | None:
+    """Return the seconds of a call that builds its tables, on one thread; the least of three."""
+    node = plans.tree(n, algorithm, real)
+    if node.work().cost > 1e9 * LONGEST_TIMED_SECONDS or memory(node, real) > limits.available():
+        return None
+    x = np.cos(np.arange(n) * (1.0 if real else 1.0 + 0j))
+    best = math.inf
+    for _ in range(3):
+        tables.clear()
+        start = time.perf_counter()
+        (transforms.rfft if real else transforms.fft)(x, algorithm=algorithm, workers=1)
+        best = min(best, time.perf_counter() - start)
+    return best

@@ -1,0 +1,45 @@
+"""The spectra of overlapping segments, which Welch's method averages and a spectrogram shows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chirpdft import transforms
+from chirpdft.analysis.grid import Grid
+from chirpdft.analysis.spectrum import detrend
+from chirpdft.analysis.windows import Window
+from chirpdft.kernels.arrays import Complexes
+from chirpdft.signals import Blocks, Segmenter
+
+
+class Segments:
+    """The grid's length is that of one segment."""
+
+    def __init__(self, grid: Grid, overlap: int, window: Window, trend: str | None = None) -> None:
+        self.grid, self.hop, self.window, self._trend = grid, grid.length - overlap, window, trend
+        self._taper = window.samples(grid.length)
+        self.gain, self.energy = float(self._taper.sum()), float(self._taper @ self._taper)
+        self.count = 0
+        """The segments transformed so far."""
+
+    @property
+    def resolution(self) -> float:
+        """The equivalent noise bandwidth."""
+        return self.grid.rate * self.energy / self.gain**2
+
+    @property
+    def covered(self) -> int:
+        """The samples that lie in some segment."""
+        return (self.count - 1) * self.hop + self.grid.length
+
+    def spectra(self, blocks: Blocks) -> Iterator[Complexes]:
+        """Yield batches of unscaled DFTs as (channel, segment, bin)."""
+        segmenter = Segmenter(self.grid.length, self.hop)
+        dft = transforms.fft if self.grid.complex else transforms.rfft
+        for block in blocks:
+            for batch in segmenter.feed(block):
+                if self._trend:
+                    batch = np.array(batch)
+                    detrend(batch, self._trend)
+                self.count += batch.shape[1]
+                yield dft(batch * self._taper)

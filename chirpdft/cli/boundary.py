@@ -1,0 +1,69 @@
+"""The one place where a fault becomes a message and an exit status."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import click
+
+from chirpdft.cli.commands import group
+from chirpdft.display.terminal import complain
+from chirpdft.errors import ChirpdftError
+
+FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
+
+
+def run() -> NoReturn:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))  # unwinds, as Ctrl-C does
+    warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
+    if "_CHIRPDFT_COMPLETE" in os.environ:
+        group.main(prog_name="chirpdft")
+    status = invoke(sys.argv[1:])
+    if status:  # what could not be written must not be tried again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(status)
+
+
+def invoke(arguments: list[str]) -> int:
+    try:
+        with explained(), group.make_context("chirpdft", arguments) as context:
+            group.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return BAD_USAGE
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "chirpdft"
+        complain("error", f"{' '.join(error.format_message().split())} See `{command} --help`.")
+        return BAD_USAGE
+    except ChirpdftError as error:
+        complain("error", str(error))
+        return error.status
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+@contextmanager
+def explained(path: str | None = None) -> Iterator[None]:
+    """Turn the system's faults into ours, and name the file that they concern."""
+    prefix = "" if path is None else f"{'standard input' if path == '-' else path}: "
+    try:
+        yield
+    except ChirpdftError as error:
+        raise type(error)(f"{prefix}{error}") from None
+    except BrokenPipeError:
+        raise
+    except MemoryError:
+        fix = "Take a part with --start and --duration, or average with `chirpdft psd`"
+        raise ChirpdftError(f"{prefix}Memory ran out. {fix}.") from None
+    except OSError as error:
+        fix = "Check the disk and its free space"
+        raise ChirpdftError(f"{prefix}{error.strerror or error}. {fix}.") from None

@@ -1,0 +1,62 @@
+"""One module for each command, which exposes it as `command`."""
+
+from importlib import import_module
+
+import click
+
+from chirpdft import __version__
+
+NAMES = (
+    "transform",
+    "goertzel",
+    "explain",
+    "dtmf",
+    "zoom",
+    "psd",
+    "spectrogram",
+    "measure",
+    "inverse",
+    "convolve",
+)
+
+
+class _Lazy(click.Group):
+    """Imports only the command that runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(NAMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in NAMES:
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+
+def _version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        from chirpdft import kernels
+
+        kind = "the NumPy twin" if kernels.selected() == "numpy" else "compiled"
+        click.echo(f"chirpdft {__version__}, kernels: {kernels.selected()} ({kind})")
+        context.exit()
+
+
+@click.group("chirpdft", cls=_Lazy, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_version,
+    help="Show the version and the kernels in use.",
+)
+def group() -> None:
+    """The exact spectrum of any recording, at any length, with the cost explained.
+
+    \b
+    Examples:
+      chirpdft transform in.wav
+      chirpdft goertzel --bins 697,1209 call.wav
+      chirpdft explain 44100
+    """

@@ -1,0 +1,169 @@
+"""The options that commands share, each defined once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from chirpdft import plans
+from chirpdft.analysis.grid import EVERYTHING
+from chirpdft.analysis.spectrum import DETRENDS
+from chirpdft.analysis.windows import NAMES
+from chirpdft.cli import values
+from chirpdft.errors import UsageError
+from chirpdft.io.pcm import RAW_TYPES
+from chirpdft.io.source import DECIMALS, FILLS
+
+Function = Callable[..., Any]
+Decorator = Callable[[Function], Function]
+
+IMAGES = ("png", "svg", "pdf")
+ARRAYS = ("csv", "npy", "npz", "json")
+RECORDS = ("csv", "json")
+SIGNALS = ("wav", "csv", "npy")
+MOST_PEAKS = 200
+
+
+class _Option(click.Option):
+    def __init__(self, *arguments: Any, section: str, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self.section = section
+
+
+class Command(click.Command):
+    """Lists its options in sections, its own first."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records, col_max=22)
+
+
+def option(names: str, kind: Any, text: str, section: str = "Options", **more: Any) -> Decorator:
+    """`kind` is a Click type, a tuple of choices, or bool for a flag."""
+    if isinstance(kind, tuple):
+        more = {"type": click.Choice(kind, case_sensitive=False), "metavar": "NAME"} | more
+    else:
+        more |= {"is_flag": True} if kind is bool else {"type": kind}
+    return click.option(*names.split(), cls=_Option, section=section, help=text, **more)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _reading(names: str, kind: Any, text: str, **more: Any) -> Decorator:
+    return option(names, kind, text, "Reading", **more)
+
+
+rate = _reading("--rate", values.RATE, "Samples per second, in place of the file's.")
+
+reading = together(
+    rate,
+    _reading("--channel", str, "One channel: a number from 1, a name, or mix.", metavar="C"),
+    _reading("--start", values.START, "Skip to this time (samples if no rate).", default=0.0),
+    _reading("--duration", values.DURATION, "Read only this long."),
+    _reading("--iq", bool, "Pair channels as I and Q of a complex signal."),
+    _reading(
+        "--raw", values.RAW, f"Headerless samples: {RAW_TYPES}; s16be:2 is big-endian stereo."
+    ),
+    _reading("--time-column", str, "A table's times: a number, a name, or none.", metavar="C"),
+    _reading("--time-unit", values.TIME_UNIT, "Their unit: s, ms, us, ns, min, h."),
+    _reading("--resample", bool, "Interpolate across gaps and uneven steps."),
+    _reading("--fill", FILLS, "Replace cells that are no number: linear, previous or zero."),
+    _reading("--decimal", DECIMALS, "The decimal mark: point or comma."),
+    _reading("--skip-rows", click.IntRange(0), "Ignore the first lines.", default=0, metavar="N"),
+)
+
+
+def output(formats: tuple[str, ...]) -> Decorator:
+    listed = ", ".join(f".{name}" for name in formats)
+    text = f"Write the full result: {listed}, or - for CSV on standard output."
+    return together(
+        option("-o --output", click.Path(readable=False), text, "Output", metavar="FILE"),
+        option("--json as_json", bool, "Print the report as one line of JSON.", "Output"),
+    )
+
+
+plot = option(
+    "--plot", click.Path(readable=False), "Draw it: .png, .svg or .pdf.", "Output", metavar="IMAGE"
+)
+log_frequency = option("--log-frequency", bool, "Plot on a logarithmic frequency axis.", "Output")
+
+
+def many_files(formats: tuple[str, ...]) -> Decorator:
+    def many(names: str, kind: Any, text: str, **more: Any) -> Decorator:
+        return option(names, kind, text, "Many files", **more)
+
+    kinds = (*formats, *IMAGES)
+    return together(
+        many("--output-dir", click.Path(), "Write each file's full result here.", metavar="DIR"),
+        many("--format extension", kinds, f"For --output-dir: {', '.join(kinds)}.  [default: csv]"),
+        many("--skip-existing", bool, "Pass over files whose result is already there."),
+        many("--jobs", click.IntRange(1), "Files at once.  [default: the cores]", metavar="N"),
+        many("--scheduler", str, "Run on this Dask cluster instead.", metavar="ADDRESS"),
+    )
+
+
+def window(default: str) -> Decorator:
+    text = f"{', '.join(NAMES)}.  [default: {default}]"
+    return together(
+        option("--window", values.WINDOW, text, default=default),
+        option("--detrend", DETRENDS, "First remove a trend: mean or linear."),
+    )
+
+
+def band(text: str = "Only these frequencies; either end may be left out.") -> Decorator:
+    return option("--band", values.BAND, text, default=EVERYTHING)
+
+
+peaks = option(
+    "--peaks",
+    click.IntRange(0, MOST_PEAKS),
+    "The most peaks to list for each channel.",
+    default=5,
+    show_default=True,
+    metavar="N",
+)
+
+segments = together(
+    option(
+        "--segment", values.EXTENT, "Samples, or a time such as 20ms.  [default: by the length]"
+    ),
+    option(
+        "--overlap", values.OVERLAP, "Samples, a time or a share.  [default: 50%]", default="50%"
+    ),
+    window("hann"),
+    band(),
+)
+
+method = together(
+    option(
+        "--algorithm",
+        ("auto", *plans.METHODS),
+        f"auto, {', '.join(plans.METHODS)}.",
+        default="auto",
+    ),
+    option("--split", values.SPLIT, "One split of your choice, such as 2x500."),
+    option("--decimation", ("time", "frequency"), "For --split: time (default) or frequency."),
+)
+
+
+def algorithm_of(algorithm: str, split: str | None, decimation: str | None) -> str:
+    """Return the planner's name for what the `method` options ask."""
+    if decimation and not split:
+        raise UsageError("--decimation applies to a chosen split. Give --split too, as in 2x500.")
+    if split and algorithm not in ("auto", "mixed-radix"):
+        raise UsageError(
+            f"--split is a mixed-radix method, not {algorithm}. Leave out one of them."
+        )
+    return f"{split}:{decimation or 'time'}" if split else algorithm

@@ -1,0 +1,81 @@
+"""What a picture shows, whether it goes to the terminal or to an image. All are small."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpdft.kernels.arrays import Floats
+
+DEEPEST_DB, SHALLOWEST_DB = 160, 40
+"""A level axis spans no more than the first, and no less than the second."""
+
+
+class Axis(NamedTuple):
+    name: str
+    unit: str
+    """Empty for plain numbers, which take no prefix."""
+
+
+class Mark(NamedTuple):
+    x: float
+    y: float
+    text: str
+
+
+class Curves(NamedTuple):
+    x_axis: Axis
+    y_axis: Axis
+    x: Floats
+    y: Floats
+    """(curve, point), in decibels."""
+    names: tuple[str, ...]
+    marks: tuple[Mark, ...] = ()
+
+
+class Map(NamedTuple):
+    x_axis: Axis
+    y_axis: Axis
+    z_axis: Axis
+    x: Floats
+    y: Floats
+    z: Floats
+    """(x, panel, y), as amplitudes."""
+    names: tuple[str, ...]
+    span: tuple[float, float]
+    """Where the x axis starts and ends."""
+
+
+class Bar(NamedTuple):
+    row: int
+    start: float
+    stop: float
+    text: str
+
+
+class Bars(NamedTuple):
+    """Horizontal bars in named rows."""
+
+    x_axis: Axis
+    rows: tuple[str, ...]
+    bars: tuple[Bar, ...]
+    span: tuple[float, float]
+    logarithmic: bool = False
+
+
+Chart = Curves | Map | Bars
+
+
+def level_range(levels: Floats, step: int = 10, deepest: int = DEEPEST_DB) -> tuple[int, int]:
+    """Return round levels that hold the top, and all but the lowest few."""
+    ordered = np.sort(levels, axis=None)
+    top = step * int(np.ceil(ordered[-1] / step - 1e-3))
+    depth = min(max(top - ordered[len(ordered) // 20], SHALLOWEST_DB), deepest)
+    return top - step * int(np.ceil(depth / step)), top
+
+
+def edges(places: Floats, count: int, logarithmic: bool = False) -> Floats:
+    """Return the edges of so many cells from the first place to the last."""
+    if logarithmic and (positive := places[places > 0]).size > 1:
+        return np.geomspace(positive[0], positive[-1], count + 1)
+    spare = 0 if len(places) > 1 else abs(places[0]) / 10 or 0.5
+    return np.linspace(places[0] - spare, places[-1] + spare, count + 1)

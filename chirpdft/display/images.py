@@ -1,0 +1,179 @@
+"""Charts as PNG, SVG or PDF, by Matplotlib."""
+
+import threading
+import warnings
+from typing import IO, Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as Ruler
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from chirpdft.analysis import pooling
+from chirpdft.analysis.grid import decibels
+from chirpdft.display import charts
+from chirpdft.display.charts import Axis, Bars, Chart, Curves, Map
+from chirpdft.units import engineering
+
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+"""Okabe and Ito's colours, which stay distinct under colour blindness, as the map's do."""
+
+INCHES, DOTS_PER_INCH = (10, 4.6), 130
+MAP_CELLS = (900, 400)
+"""Fewer than the pixels that a panel has, so that drawing drops no cell."""
+
+MAP_DEPTH_DB = 100
+MOST_LABELS = 60
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e4e4e4",
+    "axes.axisbelow": True,
+    "svg.fonttype": "none",
+}
+_lock = threading.Lock()
+"""Matplotlib's settings are global, and a cluster's worker may have several threads."""
+
+
+def save(chart: Chart, title: str, logarithmic: bool, file: IO[bytes], extension: str) -> None:
+    with _lock, mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        figure = Figure(INCHES, DOTS_PER_INCH)
+        figure.subplots_adjust(left=0.1, right=0.97, bottom=0.13, top=0.91)
+        if isinstance(chart, Curves):
+            _curves(figure.add_subplot(), chart, logarithmic)
+        elif isinstance(chart, Map):
+            _map(figure, chart, logarithmic)
+        else:
+            _bars(figure, chart)
+        figure.axes[0].set_title(_plain(title, 100), loc="left", pad=8)
+        fast: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if extension == "png" else {}
+        figure.savefig(file, format=extension, **fast)
+
+
+def _plain(text: str, most: int = 40) -> str:
+    text = "".join(letter if letter.isprintable() else "?" for letter in text)
+    return text if len(text) <= most else f"…{text[1 - most :]}"
+
+
+def _title(axis: Axis) -> str:
+    return _plain(f"{axis.name} ({axis.unit})" if axis.unit else axis.name, 60)
+
+
+def _label(ruler: Ruler, axis: Axis) -> None:
+    ruler.set_label_text(_title(axis))
+    ruler.set_minor_formatter(NullFormatter())
+    if axis.unit or ruler.get_scale() == "log":
+        small = "{:.9g}".format
+        ruler.set_major_formatter(
+            FuncFormatter(
+                lambda v, _: small(v) if 0.01 <= v < 1 else engineering(v, "", 9).replace(" ", "")
+            )
+        )
+
+
+def _curves(axes: Axes, chart: Curves, logarithmic: bool) -> None:
+    ends = charts.edges(chart.x, 1, logarithmic)
+    shown = chart.x >= ends[0]
+    bottom, top = charts.level_range(chart.y[:, shown])
+    marker = "." if len(chart.x) < 100 else ""
+    for number, line in enumerate(chart.y[:64]):
+        name = _plain(chart.names[number]).replace("_", " _", 1) if number < len(PALETTE) else None
+        colour = PALETTE[number % len(PALETTE)]
+        axes.plot(chart.x[shown], line[shown], color=colour, lw=0.9, marker=marker, label=name)
+    axes.set_xscale("log" if logarithmic and ends[0] > 0 else "linear")
+    axes.set(xlim=ends, ylim=(bottom - 5, top + (top - bottom) / 7), ylabel=_title(chart.y_axis))
+    _label(axes.xaxis, chart.x_axis)
+    axes.grid()
+    if len(chart.y) > 1:
+        axes.legend(loc="upper right", frameon=False, ncols=1 + len(chart.y) // 5)
+    _marks(axes, chart)
+
+
+def _marks(axes: Axes, chart: Curves) -> None:
+    """Label the marks in order, each in the first free place above its point."""
+    taken: list[tuple[float, float]] = []
+    box, (across, up) = axes.get_window_extent(), (100, 19)
+    for mark in chart.marks[:MOST_LABELS]:
+        x, y = axes.transData.transform((mark.x, mark.y))
+        if not box.padded(1).contains(x, y):
+            continue
+        axes.plot(mark.x, mark.y, "o", ms=3.5, color="#222222", clip_on=False)
+        for right, rise in ((0, 1), (-0.6, 1), (0.6, 1), (0, 2), (0.7, 2), (0.7, 0), (0.7, 3)):
+            at = (
+                min(max(x + right * across, box.x0 + across / 2), box.x1 - across / 2),
+                y + rise * up,
+            )
+            if at[1] < box.y1 and all(
+                abs(at[0] - a) > across or abs(at[1] - b) >= up for a, b in taken
+            ):
+                taken.append(at)
+                place = axes.transData.inverted().transform(at)
+                leader = {"arrowstyle": "-", "color": "#888888", "lw": 0.6}
+                style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
+                axes.annotate(mark.text, (mark.x, mark.y), tuple(place), arrowprops=leader, **style)
+                break
+
+
+def _map(figure: Figure, chart: Map, logarithmic: bool) -> None:
+    count = len(chart.names)
+    figure.set_figheight(INCHES[1] + 3.6 * (count - 1))
+    inch = 1 / figure.get_figheight()
+    figure.subplots_adjust(right=0.87, bottom=0.6 * inch, top=1 - 0.42 * inch, hspace=0.06)
+    panels = figure.subplots(count, sharex=True, squeeze=False)[:, 0]
+    across, up = (
+        np.linspace(*chart.span, MAP_CELLS[0] + 1),
+        charts.edges(chart.y, MAP_CELLS[1], logarithmic),
+    )
+    shown = chart.y >= up[0]
+    cells = pooling.onto(chart.x, chart.z, across, 0)
+    levels = decibels(pooling.onto(chart.y[shown], cells[..., shown], up))
+    bottom, top = charts.level_range(levels[::3], deepest=MAP_DEPTH_DB)
+    top = max(top, 10 * int(np.ceil(levels.max() / 10 - 1e-3)))
+    for number, axes in enumerate(panels):
+        axes.set_yscale("log" if logarithmic and up[0] > 0 else "linear")
+        axes.set(xlim=chart.span, ylim=up[[0, -1]])
+        image = axes.imshow(
+            levels[:, number].T,
+            cmap="magma",
+            vmin=bottom,
+            vmax=top,
+            origin="lower",
+            aspect="auto",
+            interpolation="nearest",
+            extent=(0, 1, 0, 1),
+            transform=axes.transAxes,
+        )
+        _label(axes.yaxis, chart.y_axis)
+        if count > 1:
+            name = _plain(chart.names[number])
+            axes.text(
+                0.99, 0.97, name, color="white", ha="right", va="top", transform=axes.transAxes
+            )
+    _label(panels[-1].xaxis, chart.x_axis)
+    bar = figure.add_axes((0.885, 0.6 * inch, 0.018, 1 - 1.02 * inch))
+    figure.colorbar(image, cax=bar, label=_title(chart.z_axis))
+
+
+def _bars(figure: Figure, chart: Bars) -> None:
+    names = [_plain(name, 24) for name in chart.rows]
+    figure.subplots_adjust(left=0.05 + 0.0075 * max(map(len, names)), right=0.93)
+    axes = figure.add_subplot()
+    axes.set_xscale("log" if chart.logarithmic else "linear")
+    least = 0 if chart.logarithmic else (chart.span[1] - chart.span[0]) / 800
+    for row in range(len(names)):
+        spans = [
+            (bar.start, max(bar.stop - bar.start, least)) for bar in chart.bars if bar.row == row
+        ]
+        axes.broken_barh(spans, (row - 0.35, 0.7), color=PALETTE[0])
+    for bar in chart.bars if len(chart.bars) <= MOST_LABELS else ():
+        axes.text(bar.stop, bar.row, f" {_plain(bar.text)}", va="center", size=8.5)
+    axes.set(xlim=chart.span, ylim=(len(names) - 0.4, -0.6))
+    axes.set_yticks(range(len(names)), names)
+    _label(axes.xaxis, chart.x_axis)
+    axes.grid()

@@ -1,0 +1,118 @@
+"""The page of `explain`."""
+
+import textwrap
+
+from chirpdft.display import layout, wording
+from chirpdft.display.terminal import safe, styled, width
+from chirpdft.display.wording import Report
+from chirpdft.units import duration, plural, size
+
+COUNTED = (
+    "Counts are of real operations on the data in one run. A fused multiply-add is one of each. "
+    "Within a pass, twiddles of 1 and a butterfly's quarter turns are free; between sweeps every "
+    "twiddle is counted. Making tables and twiddles is not counted, but is in the predicted time, "
+    "which is for a first call on one core."
+)
+
+
+def _count(number: int) -> str:
+    return f"{number:,}" if number < 10**13 else f"{number:.3e}"
+
+
+def _times(ratio: float) -> str:
+    return f"{ratio:,.0f}×" if 100 <= ratio < 1e7 else f"{ratio:.3g}×"
+
+
+def _tree(node: Report, before: str = "", joint: str = "") -> list[str]:
+    runs = f"{node['runs']:,} × " if joint else ""
+    below = before + {"": "", "├─ ": "│  ", "└─ ": "   "}[joint]
+    text = safe(f"{runs}{node['algorithm']} {node['length']}: {node['description']}")
+    first, *rest = textwrap.wrap(text, max(width() - len(below) - 3, 30))
+    lines = [safe(before + joint) + first, *(safe(below + "   ") + line for line in rest)]
+    for number, part in enumerate(node["parts"], 1):
+        lines += _tree(part, below, "└─ " if number == len(node["parts"]) else "├─ ")
+    return lines
+
+
+def _alternatives(report: Report) -> list[str]:
+    timed = "measured_seconds" in report["alternatives"][0]
+    rows = [
+        [
+            each["algorithm"] + (" *" if each["chosen"] else ""),
+            _count(each["multiplications"]),
+            _count(each["additions"]),
+            *([] if timed and width() < 80 else [_times(each["saving"])]),
+            duration(each["predicted_seconds"]),
+            *(
+                [duration(each["measured_seconds"]) if each["measured_seconds"] else "-"]
+                if timed
+                else []
+            ),
+        ]
+        for each in report["alternatives"]
+    ]
+    header = ["Method", "Mults", "Adds", *["Saving"] * (not timed or width() >= 80), "Predicted"]
+    return layout.table(header + ["Measured"] * timed, rows)
+
+
+def _textbook(report: Report) -> list[str]:
+    def described(counts: dict[str, int]) -> str:
+        names = {"padded_length": "points when padded"}
+        return ", ".join(f"{n} {names.get(k, k.replace('_', ' '))}" for k, n in counts.items())
+
+    pairs = [(name, described(counts)) for name, counts in report["textbook"].items()]
+    return [styled("The textbooks' formulas, for complex input", "bold"), *layout.facts(pairs)]
+
+
+def _neighbours(report: Report) -> str:
+    found = [
+        f"{near['length']:,} {side} takes {near['operations_saved']:.0%} fewer operations"
+        for side, near in report["cheaper_lengths"].items()
+        if near
+    ]
+    return "; ".join(found) or "no nearby length"
+
+
+def _bins(report: Report) -> str:
+    if not (bins := report.get("bins")):
+        return ""
+    winner = "Goertzel" if bins["cheaper"] == "goertzel" else "the full transform"
+    return (
+        f"for {plural(bins['count'], 'bin')} {winner} is cheaper: Goertzel takes "
+        f"{_count(bins['multiplications'])} multiplications and {_count(bins['additions'])} "
+        f"additions. It takes fewer operations up to {plural(bins['crossover'], 'bin')}, and "
+        f"should take less time up to {bins['time_crossover']:,}."
+    )
+
+
+def _steps(report: Report) -> list[list[str]]:
+    def grid(rows: list[list[int]]) -> list[str]:
+        digits = max(len(str(value)) for row in rows for value in row)
+        each = (width() - 2) // (digits + 1)
+        pieces = (row[at : at + each] for row in rows for at in range(0, len(row), each))
+        return ["  " + " ".join(f"{value:>{digits}}" for value in piece) for piece in pieces]
+
+    return [layout.paragraph(s["title"], "bold") + grid(s["rows"]) for s in report.get("steps", ())]
+
+
+def lines(report: Report) -> list[str]:
+    counts = f"{report['multiplications']:,} multiplications and {report['additions']:,} additions"
+    saving = (
+        f"; the direct DFT takes {_times(report['saving'])} as many" if report["saving"] > 1 else ""
+    )
+    facts = [
+        ("Length", f"{wording.length(report)}; {'real' if report['real'] else 'complex'} input"),
+        ("Method", f"{report['algorithm']}. {report['reason']}"),
+        ("Cost", counts + saving),
+        ("Memory", f"{size(report['memory'])}, with input and output"),
+        ("Cheaper", _neighbours(report)),
+        ("Bins", _bins(report)),
+    ]
+    return layout.sections(
+        layout.facts(facts),
+        _tree(report["plan"]),
+        *_steps(report),
+        _alternatives(report),
+        _textbook(report),
+        layout.paragraph(COUNTED, "dim"),
+    )

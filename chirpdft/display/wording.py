@@ -1,0 +1,118 @@
+"""A report's values in words and units. Without a rate, time is in samples."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from chirpdft.analysis.grid import SILENCE_DB
+from chirpdft.display import layout
+from chirpdft.display.charts import Axis
+from chirpdft.io.source import FULL_SCALE
+from chirpdft.units import engineering, listed, plural
+
+Report = dict[str, Any]
+
+_LONGEST_UNIT = 6
+
+
+class Words:
+    def __init__(self, report: Report) -> None:
+        self.input = report["input"]
+        self.rate, self.channels = self.input["rate"], self.input["channels"]
+        unit = self.input["unit"] or ""
+        self.unit = unit if len(unit) <= _LONGEST_UNIT else ""
+        self.db_unit = {FULL_SCALE: "dBFS", "V": "dBV"}.get(self.unit, "dB")
+
+    def frequency(self, value: float, spacing: float = 0.0) -> str:
+        """Given the bins' spacing, show a hundredth of it."""
+        digits = math.ceil(math.log10(abs(value) / spacing + 1)) + 2 if spacing else 6
+        digits = min(max(digits, 4), 12)
+        return engineering(value, "Hz", digits) if self.rate else f"{value:.{digits}g}"
+
+    def width(self, value: float) -> str:
+        return engineering(value, "Hz") if self.rate else f"{value:.4g} cycles per sample"
+
+    def time(self, value: float) -> str:
+        if not self.rate:
+            return f"{value:,.0f}"
+        return f"{value:.3f} s" if self.rate <= 2e5 and value >= 0.1 else self.length(value)
+
+    def length(self, value: float) -> str:
+        if not self.rate:
+            return f"{value:,.0f}"
+        return engineering(value, "s", 3 + (value >= 1)) if value < 1000 else f"{value:,.0f} s"
+
+    def amplitude(self, value: float) -> str:
+        if self.unit in ("V", "A", "Pa", "W", "N", "T", "m"):
+            return engineering(value, self.unit)
+        return f"{value:#.4g} {'' if self.unit == FULL_SCALE else self.unit}".strip()
+
+    def level(self, db: float | None, unit: str = "") -> str:
+        if db is None or db <= SILENCE_DB:
+            return "-" if db is None else "silence"
+        return f"{round(db, 2) + 0.0:.2f} {unit or self.db_unit}"
+
+    def span(self) -> tuple[float, float]:
+        """Return when the signal starts and ends."""
+        return self.input["start"], self.input["start"] + self.input["samples"] / (self.rate or 1)
+
+    def frequency_axis(self) -> Axis:
+        return Axis("Frequency", "Hz") if self.rate else Axis("Cycles per sample", "")
+
+    def time_axis(self) -> Axis:
+        return Axis("Time", "s") if self.rate else Axis("Samples", "")
+
+    def level_axis(self) -> Axis:
+        return Axis("Amplitude", self.db_unit)
+
+    def density_axis(self) -> Axis:
+        return Axis("Power density", "dB/Hz" if self.rate else "dB")
+
+    def channel(self, name: str) -> str:
+        return f"channel {name}" if name.isdecimal() else name
+
+    def about_input(self) -> list[tuple[str, str]]:
+        """Return the facts that open every report."""
+        read, count = self.input, len(self.channels)
+        named = f" ({listed(self.channels)})" if self.channels != _numbers(count) else ""
+        samples = plural(read["samples"], "complex sample" if read["complex"] else "sample")
+        span = f" from {self.time(read['start'])}" if read["start"] else ""
+        if self.rate:
+            origin = "" if read["rate_from"] == "the header" else f", rate from {read['rate_from']}"
+            seconds = self.length(read["samples"] / self.rate)
+            pace = f" at {engineering(self.rate, 'Hz', 7)}, {seconds}{span}{origin}"
+        else:
+            pace = f"{span}; no rate is known, so frequencies are in cycles per sample (see --rate)"
+        notes = f"; {'; '.join(read['notes'])}" if read["notes"] else ""
+        return [
+            (
+                "Input",
+                f"{read['file']}: {read['format']}, {plural(count, 'channel')}{named}{notes}",
+            ),
+            ("Signal", samples + pace),
+        ]
+
+    def table(self, header: Sequence[str], rows: list[tuple[str, ...]], most: int = 0) -> list[str]:
+        """Each row starts with its channel, which is shown if there are several."""
+        first = 0 if len(self.channels) > 1 else 1
+        shown = [row[first:] for row in (rows[:most] if most else rows)]
+        lines = layout.table(["Channel", *header][first:], shown, left=1 - first) if rows else []
+        more = f"and {len(rows) - len(shown):,} more; --json lists them all"
+        return lines + (layout.paragraph(more, "dim") if len(shown) < len(rows) else [])
+
+
+def _numbers(count: int) -> list[str]:
+    return [str(number + 1) for number in range(count)]
+
+
+def factors(primes: Sequence[int]) -> str:
+    if len(primes) < 2:
+        return "prime" if primes else "no factors"
+    powers = ((prime, len(list(run))) for prime, run in groupby(primes))
+    return " × ".join(f"{prime}^{power}" if power > 1 else str(prime) for prime, power in powers)
+
+
+def length(report: Report) -> str:
+    joint = " = " if len(report["factors"]) > 1 else ", "
+    return f"{report['length']:,}{joint}{factors(report['factors'])}"
