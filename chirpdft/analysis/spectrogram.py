@@ -32,8 +32,8 @@ class Summit(NamedTuple):
 
 
 def default_segment(samples: int) -> int:
-    """Return a length that makes the picture about twice as wide as it is high."""
-    return min(samples, LONGEST_DEFAULT, 1 << max(4, round(math.log2(samples) / 2 + 0.5)))
+    """Return a length that makes the picture about as many bins high as it is segments wide."""
+    return min(samples, LONGEST_DEFAULT, 1 << max(4, round(math.log2(samples) / 2 + 0.8)))
 
 
 def times(segments: Segments, numbers: Floats | Indices) -> Floats:
@@ -62,6 +62,12 @@ def run(
         flat = rising.reshape(channels, -1)
         for channel in np.flatnonzero(flat.max(axis=1) > highest):
             at = flat[channel].argmax()
+            if (
+                bins[at % len(bins)] == 1
+                and 0 in bins
+                and 2 * flat[channel, at - 1] > flat[channel, at]
+            ):
+                at -= 1  # doubled, an offset's skirt stands as high as the offset
             highest[channel], places[channel] = flat[channel, at], timeline.count * len(bins) + at
         shown = rising[:PICTURED_CHANNELS].swapaxes(0, 1)
         timeline.add(np.maximum.reduceat(shown, starts, -1) if len(starts) < len(bins) else shown)

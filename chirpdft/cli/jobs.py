@@ -1,7 +1,6 @@
 """One command's work on one file. A job can be sent to another process, and prints nothing."""
 
 import os
-import sys
 import tempfile
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -72,12 +71,14 @@ def require_extra(module: str, extra: str, option: str) -> None:
 class Job(NamedTuple):
     analyse: Callable[[Stream, Targets], Outcome]
     options: Options
+    is_live: bool = False
+    """True of a job in this process that prints as it reads a pipe."""
 
     def run(self, path: str, targets: Targets, progress: Progress | None = None) -> Outcome:
         with explained(path), open_stream(path, self.options) as stream:
             if progress:
                 progress.total = stream.length or 0
-                progress.hidden = stream.is_piped and sys.stdout.isatty()
+                progress.hidden = self.is_live and stream.is_piped
                 stream.on_block = lambda count: setattr(progress, "done", count)
             outcome = self.analyse(stream, targets)
         targets.write(outcome, os.path.basename(name_of(stream)))

@@ -65,12 +65,12 @@ class Bars(NamedTuple):
 Chart = Curves | Map | Bars
 
 
-def level_range(levels: Floats, step: int = 10, deepest: int = DEEPEST_DB) -> tuple[int, int]:
-    """Return round levels that hold the top, and all but the lowest few."""
-    ordered = np.sort(levels, axis=None)
-    top = step * int(np.ceil(ordered[-1] / step - 1e-3))
-    depth = min(max(top - ordered[len(ordered) // 20], SHALLOWEST_DB), deepest)
-    return top - step * int(np.ceil(depth / step)), top
+def level_range(levels: Floats, deepest: int = DEEPEST_DB, lost: float = 0.05) -> tuple[int, int]:
+    """Return round levels that hold the top, and all but the lowest share."""
+    top = 10 * int(np.ceil(levels.max() / 10 - 1e-3))
+    ordered = np.sort(levels.ravel()[:: levels.size // 10_000 | 1])
+    depth = min(max(top - ordered[int(lost * len(ordered))], SHALLOWEST_DB), deepest)
+    return top - 10 * int(np.ceil(depth / 10)), top
 
 
 def edges(places: Floats, count: int, logarithmic: bool = False) -> Floats:

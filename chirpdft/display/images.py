@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from chirpdft.analysis import pooling
 from chirpdft.analysis.grid import decibels
@@ -26,6 +26,11 @@ MAP_CELLS = (900, 400)
 
 MAP_DEPTH_DB = 100
 MOST_LABELS = 60
+
+_LABEL_PLACES = sorted(
+    ((right, rise) for right in (0, 1.2, -1.2, 2.4, -2.4, 3.6) for rise in range(14)),
+    key=lambda place: 1.5 * abs(place[0]) + place[1],
+)
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
@@ -66,15 +71,19 @@ def _title(axis: Axis) -> str:
 
 
 def _label(ruler: Ruler, axis: Axis) -> None:
+    low, high = ruler.get_view_interval()
+    logarithmic = ruler.get_scale() == "log"
+
+    def number(value: float, _: int) -> str:
+        plain = high >= 0.1 and abs(value) < 1
+        return f"{value:.9g}" if plain else engineering(value, "", 9).replace(" ", "")
+
     ruler.set_label_text(_title(axis))
     ruler.set_minor_formatter(NullFormatter())
-    if axis.unit or ruler.get_scale() == "log":
-        small = "{:.9g}".format
-        ruler.set_major_formatter(
-            FuncFormatter(
-                lambda v, _: small(v) if 0.01 <= v < 1 else engineering(v, "", 9).replace(" ", "")
-            )
-        )
+    if logarithmic and high < 3000 * low:
+        ruler.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    if axis.unit or logarithmic:
+        ruler.set_major_formatter(FuncFormatter(number))
 
 
 def _curves(axes: Axes, chart: Curves, logarithmic: bool) -> None:
@@ -83,41 +92,46 @@ def _curves(axes: Axes, chart: Curves, logarithmic: bool) -> None:
     bottom, top = charts.level_range(chart.y[:, shown])
     marker = "." if len(chart.x) < 100 else ""
     for number, line in enumerate(chart.y[:64]):
-        name = _plain(chart.names[number]).replace("_", " _", 1) if number < len(PALETTE) else None
+        name = _plain(chart.names[number]).lstrip("_") if number < len(PALETTE) else None
         colour = PALETTE[number % len(PALETTE)]
         axes.plot(chart.x[shown], line[shown], color=colour, lw=0.9, marker=marker, label=name)
     axes.set_xscale("log" if logarithmic and ends[0] > 0 else "linear")
-    axes.set(xlim=ends, ylim=(bottom - 5, top + (top - bottom) / 7), ylabel=_title(chart.y_axis))
+    axes.set(xlim=ends, ylim=(bottom - 5, top + (top - bottom) / 6), ylabel=_title(chart.y_axis))
     _label(axes.xaxis, chart.x_axis)
     axes.grid()
     if len(chart.y) > 1:
-        axes.legend(loc="upper right", frameon=False, ncols=1 + len(chart.y) // 5)
+        corner: dict[str, Any] = {
+            "loc": "lower right",
+            "bbox_to_anchor": (1, 0.99),
+            "fontsize": 8.5,
+        }
+        axes.legend(frameon=False, ncols=4, borderaxespad=0, **corner)
     _marks(axes, chart)
 
 
 def _marks(axes: Axes, chart: Curves) -> None:
-    """Label the marks in order, each in the first free place above its point."""
-    taken: list[tuple[float, float]] = []
-    box, (across, up) = axes.get_window_extent(), (100, 19)
-    for mark in chart.marks[:MOST_LABELS]:
+    """Label the marks in order, each in the nearest place that is clear of curves and labels."""
+    box, (letter, line) = axes.get_window_extent(), (9.5, 20)
+    skyline = axes.transData.transform(np.column_stack([chart.x, chart.y.max(axis=0)]))
+    taken: list[tuple[float, float, float]] = []
+
+    def is_clear(x: float, y: float, half: float) -> bool:
+        under = skyline[np.abs(skyline[:, 0] - x) < half, 1].max(initial=box.y0)
+        inside = box.x0 + half <= x <= box.x1 - half and under + 0.7 * line < y < box.y1
+        return inside and all(abs(x - a) > half + h or abs(y - b) >= line for a, b, h in taken)
+
+    for mark in chart.marks:
         x, y = axes.transData.transform((mark.x, mark.y))
-        if not box.padded(1).contains(x, y):
-            continue
-        axes.plot(mark.x, mark.y, "o", ms=3.5, color="#222222", clip_on=False)
-        for right, rise in ((0, 1), (-0.6, 1), (0.6, 1), (0, 2), (0.7, 2), (0.7, 0), (0.7, 3)):
-            at = (
-                min(max(x + right * across, box.x0 + across / 2), box.x1 - across / 2),
-                y + rise * up,
-            )
-            if at[1] < box.y1 and all(
-                abs(at[0] - a) > across or abs(at[1] - b) >= up for a, b in taken
-            ):
-                taken.append(at)
-                place = axes.transData.inverted().transform(at)
-                leader = {"arrowstyle": "-", "color": "#888888", "lw": 0.6}
-                style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
-                axes.annotate(mark.text, (mark.x, mark.y), tuple(place), arrowprops=leader, **style)
-                break
+        half = letter * len(mark.text) / 2 + 3
+        places = ((x + right * half, y + rise * line) for right, rise in _LABEL_PLACES)
+        place = next((place for place in places if is_clear(*place, half)), None)
+        if place and box.padded(1).contains(x, y):
+            taken.append((*place, half))
+            axes.plot(mark.x, mark.y, "o", ms=3.5, color="#222222", clip_on=False)
+            at = tuple(axes.transData.inverted().transform(place))
+            leader = {"arrowstyle": "-", "color": "#888888", "lw": 0.6}
+            style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
+            axes.annotate(mark.text, (mark.x, mark.y), at, arrowprops=leader, **style)
 
 
 def _map(figure: Figure, chart: Map, logarithmic: bool) -> None:
@@ -133,8 +147,7 @@ def _map(figure: Figure, chart: Map, logarithmic: bool) -> None:
     shown = chart.y >= up[0]
     cells = pooling.onto(chart.x, chart.z, across, 0)
     levels = decibels(pooling.onto(chart.y[shown], cells[..., shown], up))
-    bottom, top = charts.level_range(levels[::3], deepest=MAP_DEPTH_DB)
-    top = max(top, 10 * int(np.ceil(levels.max() / 10 - 1e-3)))
+    bottom, top = charts.level_range(levels, MAP_DEPTH_DB)
     for number, axes in enumerate(panels):
         axes.set_yscale("log" if logarithmic and up[0] > 0 else "linear")
         axes.set(xlim=chart.span, ylim=up[[0, -1]])

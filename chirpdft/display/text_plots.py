@@ -46,7 +46,8 @@ def _map(chart: Map, logarithmic: bool) -> list[str]:
     across = np.linspace(*chart.span, width() - _MARGIN - 1)
     up = charts.edges(chart.y, MAP_ROWS, logarithmic)
     levels = decibels(_onto(chart.y, pooling.onto(chart.x, chart.z.max(axis=1), across, 0), up)).T
-    bottom, top = charts.level_range(levels, deepest=MAP_DEPTH_DB)
+    bottom, top = charts.level_range(levels, MAP_DEPTH_DB, lost=0.5)
+    bottom += 10  # the usual cell is noise, which is left blank
     letters = _SHADES[has_unicode()]
     step = (top - bottom) / (len(letters) - 1)
     shades = np.ceil((levels - bottom) / step).clip(0, len(letters) - 1).astype(int)

@@ -25,10 +25,12 @@ class Words:
         self.db_unit = {FULL_SCALE: "dBFS", "V": "dBV"}.get(self.unit, "dB")
 
     def frequency(self, value: float, spacing: float = 0.0) -> str:
-        """Given the bins' spacing, show a hundredth of it."""
+        """Given the bins' spacing, show a hundredth of it. Audio tones are known in hertz."""
         digits = math.ceil(math.log10(abs(value) / spacing + 1)) + 2 if spacing else 6
         digits = min(max(digits, 4), 12)
-        return engineering(value, "Hz", digits) if self.rate else f"{value:.{digits}g}"
+        if self.rate and not 1 <= abs(value) < 1e4:
+            return engineering(value, "Hz", digits)
+        return f"{float(f'{value:.{digits}g}'):.12g}" + (" Hz" if self.rate else "")
 
     def width(self, value: float) -> str:
         return engineering(value, "Hz") if self.rate else f"{value:.4g} cycles per sample"

@@ -14,7 +14,14 @@ from chirpdft.algorithms.node import Described, Node
 LONGEST_TIMED_SECONDS = 1.0
 """`timed` passes over a method that is predicted to take longer."""
 
+CALL_SECONDS = 6e-5
+"""Python's share of any first call."""
+
 _NEIGHBOURS_TRIED = 12
+
+
+def seconds(node: Node) -> float:
+    return CALL_SECONDS + node.work().cost / 1e9
 
 
 def memory(node: Node, real: bool) -> int:

@@ -54,7 +54,7 @@ def command(request: Request, only_keys: bool, strict: bool) -> None:
         batch.run(request, job, _keys_printer if only_keys else batch.table_printer(pages.DTMF))
         return
     if not (request.as_json or request.targets.output == "-"):
-        job = Job(partial(analyse, strict, live), request.options)
+        job = Job(partial(analyse, strict, live), request.options, is_live=True)
     outcome = request.outcome(job)
     if only_keys:
         terminal.show(["" if live.printed else pages.dialled(outcome.report)])

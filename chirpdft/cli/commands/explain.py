@@ -20,6 +20,7 @@ from chirpdft.display.wording import Report
 from chirpdft.errors import UsageError
 from chirpdft.io import csv_text
 from chirpdft.io.writing import Result
+from chirpdft.units import engineering
 
 FORMATS = ("txt", "json", "csv")
 
@@ -96,7 +97,7 @@ def _cost(node: Node, real: bool) -> Report:
         "saving": Direct(node.length).work().operations / work.operations
         if work.operations
         else 1.0,
-        "predicted_seconds": work.cost / 1e9,
+        "predicted_seconds": choices.seconds(node),
         "memory": choices.memory(node, real),
     }
 
@@ -160,6 +161,8 @@ def _chart(report: Report) -> Bars:
     table = report["alternatives"]
     counts = [float(max(row["multiplications"] + row["additions"], 1)) for row in table]
     span = min(counts) / 3, max(counts) * 3
-    bars = tuple(Bar(row, span[0], count, f"{count:.3g}") for row, count in enumerate(counts))
+    bars = tuple(
+        Bar(row, span[0], count, engineering(count, "", 3)) for row, count in enumerate(counts)
+    )
     names = tuple(row["algorithm"] for row in table)
     return Bars(Axis("Real multiplications and additions", ""), names, bars, span, logarithmic=True)

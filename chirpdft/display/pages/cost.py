@@ -56,12 +56,23 @@ def _alternatives(report: Report) -> list[str]:
 
 
 def _textbook(report: Report) -> list[str]:
-    def described(counts: dict[str, int]) -> str:
-        names = {"padded_length": "points when padded"}
-        return ", ".join(f"{n} {names.get(k, k.replace('_', ' '))}" for k, n in counts.items())
+    rows, others = [], []
+    for name, counts in report["textbook"].items():
+        for kind in ("complex", "real"):
+            keys = f"{kind}_multiplications", f"{kind}_additions"
+            if keys[0] in counts:
+                rows.append([f"{name}, {kind}", *(_plain(counts[key]) for key in keys)])
+        if "operations" in counts:
+            padded = f" at length {counts['padded_length']}" if "padded_length" in counts else ""
+            others.append(f"{name}: {_plain(counts['operations'])} operations{padded}")
+        if "multipliers" in counts:
+            others.append(f"{name}: {counts['multipliers']} multipliers")
+    table = layout.table(["Textbook formula", "Mults", "Adds"], rows)
+    return table + [line for other in others for line in layout.paragraph(other)]
 
-    pairs = [(name, described(counts)) for name, counts in report["textbook"].items()]
-    return [styled("The textbooks' formulas, for complex input", "bold"), *layout.facts(pairs)]
+
+def _plain(number: int) -> str:
+    return str(number) if number < 10**20 else _count(number)
 
 
 def _neighbours(report: Report) -> str:
