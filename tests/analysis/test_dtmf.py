@@ -1,0 +1,124 @@
+import itertools
+
+import numpy as np
+import pytest
+import scipy.signal
+from support import COLUMNS, KEYS, ROWS, dialled, key, noise, spaced, tone
+
+from chirpdft.analysis.dtmf import NETWORK, RECORDINGS, Decoder
+
+
+def decode(x, rate=8000, limits=RECORDINGS, step=None):
+    decoder, step = Decoder(rate, limits), step or len(x)
+    found = [k for at in range(0, len(x), step) for k in decoder.feed(x[at : at + step])]
+    return found + decoder.finish()
+
+
+def heard(*arguments, **settings):
+    return "".join(found.key for found in decode(*arguments, **settings))
+
+
+@pytest.fixture(params=[RECORDINGS, NETWORK], ids=["default", "strict"])
+def limits(request):
+    return request.param
+
+
+@pytest.mark.parametrize("rate", [8000, 11025, 44100, 96000])
+def test_every_key_at_any_rate(each_kernel, rate):
+    assert heard(dialled(KEYS, rate), rate) == KEYS
+
+
+ACCEPTED = [{"seconds": 0.04}, {"db": (-8, -16)}, {"db": (-16, -12)}, {"db": (-37, -37)}]
+ACCEPTED += [{"percent": pair} for pair in itertools.product((-1.5, 0, 1.5), repeat=2)]
+REJECTED = [{"seconds": 0.023}, {"db": (-16, -200)}, {"db": (-200, -16)}]
+REJECTED += [{"percent": pair} for pair in ((3.5, 0), (-3.5, 0), (0, 3.5), (0, -3.5))]
+
+
+@pytest.mark.parametrize("settings", ACCEPTED, ids=str)
+def test_what_the_network_must_accept(limits, settings):
+    assert heard(dialled(KEYS * 3, **settings), limits=limits) == KEYS * 3
+
+
+@pytest.mark.parametrize("settings", REJECTED, ids=str)
+def test_what_it_must_reject(limits, settings):
+    assert heard(dialled(KEYS * 3, **settings), limits=limits) == ""
+
+
+@pytest.mark.parametrize("db", [(-8, -20), (-20, -8), (-55, -55)])
+def test_only_the_default_takes_tilted_and_faint_keys(db):
+    x = dialled(KEYS * 3, db=db)
+    assert (heard(x), heard(x, limits=NETWORK)) == (KEYS * 3, "")
+
+
+def interrupted(name, on, off, then=None):
+    x = key(name, on + off + (then or on))
+    x[round(8000 * on) : round(8000 * (on + off))] = 0
+    return x
+
+
+def test_drop_outs_are_bridged_and_pauses_part(limits):
+    assert heard(spaced([interrupted(k, 0.045, 0.01) for k in KEYS]), limits=limits) == KEYS
+    twice = "".join(k + k for k in KEYS)
+    assert heard(spaced([interrupted(k, 0.053, 0.04) for k in KEYS]), limits=limits) == twice
+
+
+def test_a_broken_onset_is_one_press():
+    found = decode(spaced([interrupted(k, 0.04, 0.026, 0.2) for k in KEYS]))
+    assert [k.stop - k.start for k in found] == pytest.approx([0.266] * 16, abs=0.005)
+
+
+def test_three_tones_are_no_key():
+    chords = [c for c in itertools.combinations(ROWS + COLUMNS, 3) if c[0] in ROWS and c[2] in COLUMNS]
+    assert heard(spaced([sum(tone(f, 0.1, 8000, 0.15, f) for f in c) for c in chords])) == ""
+
+
+def test_under_a_dial_tone_and_hum():
+    x = dialled(KEYS * 3)
+    x += 0.1 + sum(tone(f, len(x) / 8000, 8000, 0.158) for f in (50, 350, 440))
+    assert heard(x) == KEYS * 3
+
+
+def test_in_noise_as_strong_as_the_keys():
+    x = dialled(KEYS * 20)
+    found, wanted = heard(x + 10 ** (-16 / 20) * noise(len(x))), iter(KEYS * 20)
+    assert len(found) >= 0.99 * 320
+    assert all(name in wanted for name in found)
+
+
+def test_vowels_notes_and_noise_are_no_keys():
+    rng, time, sounds = np.random.default_rng(0), np.arange(1600) / 8000, []
+    for _ in range(400):
+        pitch = rng.uniform(90, 330) * (1 + rng.uniform(-0.4, 0.4) * time)
+        phase, formants = 2 * np.pi * np.cumsum(pitch) / 8000, (rng.choice(ROWS), rng.choice(COLUMNS))
+        gains = [sum(1 / (1 + ((h * pitch - f) / 120) ** 2) for f in formants) for h in range(1, 12)]
+        vowel = sum(gain * np.sin(h * phase) for h, gain in enumerate(gains, 1))
+        sounds.append(0.1 * vowel * scipy.signal.get_window("hann", 1600))
+    for pair in itertools.product((698.5, 784, 932.3), (1318.5, 1480, 1661.2)):
+        partials = (tone(h * f, 0.5, 8000, 0.2 / h) for f in pair for h in (1, 2))
+        sounds.append(sum(partials) * np.exp(-6 * np.arange(4000) / 8000))
+    assert heard(np.append(spaced(sounds), 0.1 * noise(10**6))) == ""
+
+
+def test_a_faint_echo_is_no_press_but_a_quiet_key_is():
+    assert heard(spaced([key("5", db=(-9, -9)), key("5", db=(-50, -50))])) == "5"
+    assert heard(spaced([key("5", db=(-7, -7)), key("5", db=(-37, -37))])) == "55"
+
+
+@pytest.mark.parametrize("step", [None, 37, 160, 4001])
+def test_times_and_levels_do_not_depend_on_how_samples_arrive(step):
+    parts = [key("1", 0.06), np.zeros(1003), key("9", 3, db=(-10, -14)), np.zeros(400), key("9", 0.05)]
+    found = decode(np.concatenate(parts), step=step)
+    assert [k.key for k in found] == ["1", "9", "9"]
+    times = [t for k in found for t in (k.start, k.stop)]
+    assert times == pytest.approx([0, 0.06, 0.1854, 3.1854, 3.2354, 3.2854], abs=0.003)
+    assert found[1].levels == pytest.approx([-10, -14], abs=0.05)
+    assert found[1].frequencies == pytest.approx([852, 1477], abs=0.5)
+
+
+def test_a_key_is_certain_soon_after_it_ends_or_while_it_is_held():
+    decoder = Decoder(8000, RECORDINGS)
+    assert [k.key for k in decoder.feed(np.append(key("1"), np.zeros(480)))] == ["1"]
+    (held,) = decoder.feed(key("2", 0.3))
+    assert not held.released
+    assert decoder.feed(np.zeros(1000)) == []
+    assert held.released
