@@ -28,6 +28,9 @@ ALONE = 4.0
 SHADOW = 3.0
 """A skirt starts at no more than this times what a fit leaves, and falls as 1/distance."""
 
+UNSTEADY = 0.5
+"""A fit that leaves this much of its tone is of no steady tone. Its bin is read instead."""
+
 APART = 1.2
 """Tones fewer bins apart than this are one peak."""
 
@@ -57,10 +60,10 @@ def find(spectrum: Spectrum, channel: int, count: int) -> tuple[complex, list[Pe
     model, per_tone = search.model, spectrum.grid.rate / spectrum.samples
     scale = model.scale * (2 if model.real else 1)
     offset = search.tones[0].value * scale
-    peaks = [
-        Peak(t.position * per_tone, abs(t.value) * scale, cmath.phase(t.value))
-        for t in search.listed()
-    ]
+    readings = (
+        (tone.position * per_tone, search.reading(tone) * scale) for tone in search.listed()
+    )
+    peaks = [Peak(frequency, *cmath.polar(value)) for frequency, value in readings]
     if not peaks and offset and count and 0 in spectrum.grid.bins():
         peaks = [Peak(0.0, abs(offset), cmath.phase(offset))]
     return offset, sorted(peaks, key=lambda peak: -peak.amplitude)[:count]
@@ -120,6 +123,15 @@ class _Search:
             tones = self.model.refined(self.tones, [])
             if self._is_plausible(tones, [abs(tone.value) for tone in self.tones]):
                 self.tones = tones
+
+    def reading(self, tone: Tone) -> complex:
+        near = self.model.around(tone.position, REACH)
+        if np.abs(self.model.residual(self.tones, near)).max() < UNSTEADY * abs(tone.value):
+            return tone.value
+        others = [other for other in self.tones if other is not tone]
+        alone = self.model.residual(others, self.model.around(tone.position, 1))
+        edge = self.model.real and 2 * tone.position == self._spectrum.samples
+        return complex(alone[np.abs(alone).argmax()]) / (2 if edge else 1)
 
     def _try_companion(self) -> None:
         """A poor fit may be two tones, too close for one to escape the other's shadow."""

@@ -68,7 +68,9 @@ def test_a_broken_onset_is_one_press():
 
 
 def test_three_tones_are_no_key():
-    chords = [c for c in itertools.combinations(ROWS + COLUMNS, 3) if c[0] in ROWS and c[2] in COLUMNS]
+    chords = [
+        c for c in itertools.combinations(ROWS + COLUMNS, 3) if c[0] in ROWS and c[2] in COLUMNS
+    ]
     assert heard(spaced([sum(tone(f, 0.1, 8000, 0.15, f) for f in c) for c in chords])) == ""
 
 
@@ -89,8 +91,13 @@ def test_vowels_notes_and_noise_are_no_keys():
     rng, time, sounds = np.random.default_rng(0), np.arange(1600) / 8000, []
     for _ in range(400):
         pitch = rng.uniform(90, 330) * (1 + rng.uniform(-0.4, 0.4) * time)
-        phase, formants = 2 * np.pi * np.cumsum(pitch) / 8000, (rng.choice(ROWS), rng.choice(COLUMNS))
-        gains = [sum(1 / (1 + ((h * pitch - f) / 120) ** 2) for f in formants) for h in range(1, 12)]
+        phase, formants = (
+            2 * np.pi * np.cumsum(pitch) / 8000,
+            (rng.choice(ROWS), rng.choice(COLUMNS)),
+        )
+        gains = [
+            sum(1 / (1 + ((h * pitch - f) / 120) ** 2) for f in formants) for h in range(1, 12)
+        ]
         vowel = sum(gain * np.sin(h * phase) for h, gain in enumerate(gains, 1))
         sounds.append(0.1 * vowel * scipy.signal.get_window("hann", 1600))
     for pair in itertools.product((698.5, 784, 932.3), (1318.5, 1480, 1661.2)):
@@ -106,7 +113,13 @@ def test_a_faint_echo_is_no_press_but_a_quiet_key_is():
 
 @pytest.mark.parametrize("step", [None, 37, 160, 4001])
 def test_times_and_levels_do_not_depend_on_how_samples_arrive(step):
-    parts = [key("1", 0.06), np.zeros(1003), key("9", 3, db=(-10, -14)), np.zeros(400), key("9", 0.05)]
+    parts = [
+        key("1", 0.06),
+        np.zeros(1003),
+        key("9", 3, db=(-10, -14)),
+        np.zeros(400),
+        key("9", 0.05),
+    ]
     found = decode(np.concatenate(parts), step=step)
     assert [k.key for k in found] == ["1", "9", "9"]
     times = [t for k in found for t in (k.start, k.stop)]

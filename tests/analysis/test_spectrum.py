@@ -93,7 +93,9 @@ def test_negative_frequencies():
 def test_a_band(window):
     x = cosine(4000, 100) + cosine(4000, 900, -20)
     assert listed(x, window, band=(500, 1000)) == close((900, -20))
-    assert spectrum_of(x, window, 9000, band=(500, 1000)).rms() == pytest.approx(0.1 / 2**0.5, rel=0.05)
+    assert spectrum_of(x, window, 9000, band=(500, 1000)).rms() == pytest.approx(
+        0.1 / 2**0.5, rel=0.05
+    )
     assert spectrum_of(x, window, band=(500, 1000)).rms() == pytest.approx(0.1 / 2**0.5)
 
 

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from chirpdft import planner
 from chirpdft.analysis.dtmf.bursts import CORE, JUDGED, Bursts
 from chirpdft.analysis.dtmf.keypad import TONES
-from chirpdft.kernels.arrays import Complexes, Floats, Indices
+from chirpdft.kernels.arrays import Complexes, Floats, Indices, Mask
 from chirpdft.transforms import rfft
 
 SEARCH = 0.04
@@ -22,6 +22,10 @@ VOICE_BAND, SIGNAL_BAND = (150, 520), (520, 3600)
 
 NOISE_CREST = 3.3
 """The highest of a hundred bins of noise is about this many times their median."""
+
+PITCH_ORDERS, LOWEST_PITCH, ON_HARMONIC = np.arange(3, 13), 120, 0.05
+"""The high tone may be one of these harmonics of a pitch. Others must then lie this close to
+whole multiples of it."""
 
 
 class Envelope(NamedTuple):
@@ -46,6 +50,8 @@ class Content(NamedTuple):
     rival: Floats
     voice: Floats
     """The strongest other line in each band, less the noise, as a fraction of the weaker tone."""
+    is_harmonic: Mask
+    """Whether the two tones and the rival are all harmonics of one pitch."""
 
 
 def envelope(sums: Complexes, bursts: Bursts) -> Envelope:
@@ -98,8 +104,20 @@ def content(samples: Floats, rate: float, block: int, bursts: Bursts) -> Content
     voice, signal = (left[:, slice(*np.searchsorted(hertz, b))] for b in (VOICE_BAND, SIGNAL_BAND))
     noise = NOISE_CREST * np.sort(signal, axis=-1)[:, signal.shape[1] // 2]
     weaker = np.abs(values).min(axis=-1) + 1e-300
-    rivals = (np.maximum(band.max(axis=-1) - noise, 0) / weaker for band in (signal, voice))
-    return Content(positions * (rate / length), np.abs(values), *rivals)
+    rival, low_line = (
+        np.maximum(band.max(axis=-1) - noise, 0) / weaker for band in (signal, voice)
+    )
+    frequencies = positions * (rate / length)
+    third = hertz[len(hertz) - signal.shape[1] + signal.argmax(axis=-1)]
+    harmonic = _share_a_pitch(frequencies[:, 1], frequencies[:, 0], third)
+    return Content(frequencies, np.abs(values), rival, low_line, harmonic)
+
+
+def _share_a_pitch(high: Floats, *others: Floats) -> Mask:
+    pitches = high[:, np.newaxis] / PITCH_ORDERS
+    orders = np.array(others)[..., np.newaxis] / np.maximum(pitches, 1)
+    fits = (np.abs(orders - orders.round()) < ON_HARMONIC).all(axis=0)
+    return np.asarray((fits & (pitches > LOWEST_PITCH)).any(axis=-1))
 
 
 def _hann_lobe(bins: Floats) -> Floats:

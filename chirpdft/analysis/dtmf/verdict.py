@@ -40,6 +40,10 @@ ONSET = 0.5
 RIVAL = 0.45
 """A third line at this level is doubt enough. Distortion stays below half of it."""
 
+HARMONIC_RIVAL, IN_TUNE = 0.25, 0.15
+"""Less will do if the three lines are harmonics of one pitch, as a vowel's are. A clipped key has
+such products too, but is in tune to within this fraction of the tolerance."""
+
 VOICE, VOICE_DOUBT = 0.4, 0.3
 """A low line adds its doubt in full from this level, and no more, since it may be a dial tone."""
 
@@ -74,10 +78,11 @@ def is_key(bursts: Bursts, envelope: Envelope, content: Content, limits: Limits)
 
 
 def doubt(bursts: Bursts, envelope: Envelope, content: Content) -> Floats:
+    detuning = _detuning(bursts, content)
     return np.asarray(
-        content.rival / RIVAL
+        content.rival / np.where(content.is_harmonic & (detuning > IN_TUNE), HARMONIC_RIVAL, RIVAL)
         + VOICE_DOUBT * np.minimum(content.voice / VOICE, 1)
-        + DETUNING_DOUBT * _detuning(bursts, content)
+        + DETUNING_DOUBT * detuning
         + _envelope_doubt(envelope)
     )
 
