@@ -100,11 +100,13 @@ def _even_share(n: int, allowed: Callable[[int], bool] = bool, paired: bool = Fa
 
 
 def large_prime(n: int, real: bool, lines: int = 1) -> Node:
-    """Choose between Rader and Bluestein by their cost for so many lines."""
-    candidates: list[Node] = [bluestein(n, real, lines)]
-    if is_smooth(n - 1):
-        candidates.append(rader(n, real, lines))
-    return min(candidates, key=lambda node: node.work().times(lines).cost)
+    """Choose between Rader and Bluestein by their cost for so many lines.
+
+    The costs are those of complex input, so that a prime has one method whatever the input.
+    """
+    methods = (bluestein, rader) if is_smooth(n - 1) else (bluestein,)
+    best = min(methods, key=lambda method: method(n, False, lines).work().times(lines).cost)
+    return best(n, real, lines)
 
 
 def _short_prime(n: int) -> Rader | Bluestein:
@@ -123,17 +125,13 @@ def bluestein(n: int, real: bool, lines: int = 1) -> Bluestein:
 
 def rader(n: int, real: bool, lines: int = 1) -> Node:
     cycle, prime = totient(n), factorize(n)[0]
-    if n > prime:
-        exact = is_smooth(cycle)
-        node = Rader(
-            n,
-            long_convolution(cycle if exact else fast_length(2 * cycle)),
-            rader(n // prime, False, lines),
-        )
-    elif is_smooth(cycle):
-        node = Rader(n, _convolution(cycle, lines))
+    if not is_smooth(cycle):
+        convolution = padded_convolution(2 * cycle)
     else:
-        node = Rader(n, long_convolution(fast_length(2 * cycle)))
+        convolution = _convolution(cycle, lines) if n == prime else long_convolution(cycle)
+    node = Rader(n, convolution, rader(n // prime, False, lines) if n > prime else None)
+    if real and n == prime and not convolution.is_short:
+        return replace(node, real=True)
     return Widened(node) if real else node
 
 

@@ -42,7 +42,9 @@ def spaced(bursts, rate=8000, seed=0):
     """Join bursts with uneven silences, so that they fall anywhere among the blocks."""
     rng = np.random.default_rng(seed)
     gaps = [np.zeros(round(rate * rng.uniform(0.06, 0.1))) for _ in range(len(bursts) + 1)]
-    return np.concatenate([gaps[-1], *(p for pair in zip(bursts, gaps, strict=False) for p in pair)])
+    return np.concatenate(
+        [gaps[-1], *(p for pair in zip(bursts, gaps, strict=False) for p in pair)]
+    )
 
 
 def dialled(keys, rate=8000, **settings):

@@ -6,7 +6,9 @@ from chirpdft import convolve, filtering
 
 
 @pytest.mark.parametrize("mode", ["full", "same", "valid"])
-@pytest.mark.parametrize(("n", "taps"), [(1, 1), (5, 2), (4, 9), (100, 100), (30_011, 64), (999, 5000)])
+@pytest.mark.parametrize(
+    ("n", "taps"), [(1, 1), (5, 2), (4, 9), (100, 100), (30_011, 64), (999, 5000)]
+)
 @pytest.mark.parametrize("kinds", [(False, False), (True, False), (False, True)])
 def test_as_numpy(mode, n, taps, kinds):
     x, h = noise(n, kinds[0], 1), noise(taps, kinds[1], 2)

@@ -7,12 +7,15 @@ from functools import lru_cache
 import numpy as np
 
 from chirpdft.kernels.arrays import Indices
+from chirpdft.kernels.memory import allocate
 
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
 """As Miller-Rabin witnesses, these decide every number below 3·10^23."""
 
 _TRIAL_LIMIT = 1 << 26
 """Below this, dividing by every odd number is quicker than being clever."""
+
+_POINTS_IN_CACHE = 1 << 13
 
 
 @lru_cache(maxsize=1024)
@@ -85,9 +88,13 @@ def powers(base: int, count: int, modulus: int) -> Indices:
         values = itertools.accumulate(range(width - 1), lambda v, _: v * ratio % modulus, initial=1)
         return np.array(list(values), np.intp if modulus < 1 << 31 else object)
 
-    products = np.outer(run(pow(base, width, modulus)), run(base)).ravel()[:count]
-    products -= products // modulus * modulus  # NumPy vectorises // by a scalar, but not %
-    return products.astype(np.intp, copy=False)
+    coarse, fine = run(pow(base, width, modulus)), run(base)
+    table = allocate(fine, (width, width), np.intp)
+    step = -(-_POINTS_IN_CACHE // width)
+    for at in range(0, width, step):
+        products = np.outer(coarse[at : at + step], fine)
+        table[at : at + step] = products - products // modulus * modulus  # // is vectorised; % not
+    return table.ravel()[:count]
 
 
 def squares_modulo(n: int) -> int:

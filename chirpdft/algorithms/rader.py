@@ -16,6 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chirpdft import kernels
 from chirpdft.algorithms import work
 from chirpdft.algorithms.convolution import Convolution
 from chirpdft.algorithms.integers import factorize, powers, primitive_root, totient
@@ -23,6 +24,8 @@ from chirpdft.algorithms.lanes import Routine
 from chirpdft.algorithms.node import Node, Parts
 from chirpdft.algorithms.tables import cached, roots
 from chirpdft.kernels.arrays import Complexes, Indices, Samples
+from chirpdft.kernels.memory import allocate
+from chirpdft.kernels.phase import TURN, Chirp
 from chirpdft.kernels.steps import Add, Clear
 
 
@@ -36,20 +39,27 @@ def orders(n: int) -> tuple[Indices, Indices]:
     return rising[:0:-1], rising[:-1]
 
 
+def _gathered(x: Samples, read: Indices) -> Samples:
+    """`read` runs backwards through memory, which NumPy would answer by copying it."""
+    cycle = allocate(x, (*x.shape[:-1], len(read)), x.dtype)
+    return x.take(read[::-1], axis=-1, out=cycle, mode="clip")[..., ::-1]
+
+
 @dataclass(frozen=True)
 class Rader:
-    """A short convolution must have the cycle's own length, and N must then be prime."""
+    """A short convolution must have the cycle's own length. That, or `real`, needs a prime N."""
 
     length: int
     convolution: Convolution
     shorter: Node | None = None
+    real: bool = False
     method = "rader"
 
     def run(self, x: Samples, out: Complexes) -> None:
         if self.convolution.is_short:
             return self.routine().run(x, out)
         read, written, spectrum = self._tables()
-        cycle = x.take(read, axis=-1, mode="wrap")
+        cycle = _gathered(x, read)
         if self.shorter:
             prime = self.length // self.shorter.length
             self.shorter.run(x.reshape((*x.shape[:-1], prime, -1)).sum(axis=-2), out[..., ::prime])
@@ -59,9 +69,15 @@ class Rader:
         else:
             out[..., 0] = x[..., 0] + cycle.sum(axis=-1)
             multiples = x[..., :1]
-        self.convolution.run(cycle, spectrum, cycle, start=self._start())
-        cycle += multiples
-        out[..., written] = cycle
+
+        bins = allocate(out, (*x.shape[:-1], len(written) // 2)) if self.real else cycle
+        self.convolution.run(cycle, spectrum, bins, start=self._start())
+        bins += multiples
+        if self.real:  # half the cycle holds one of each k and N - k
+            written = written[: bins.shape[-1]]
+            np.conjugate(bins, out=bins, where=written > self.length // 2)
+            written = np.minimum(written, self.length - written)
+        out[..., written] = bins
         return None
 
     def _start(self) -> int:
@@ -72,10 +88,8 @@ class Rader:
     @cached
     def _tables(self) -> tuple[Indices, Indices, Complexes]:
         read, written = orders(self.length)
-        taps = roots(self.length).take(written)
-        if self._start():
-            taps = np.tile(taps, 2)
-        return read.copy(), written, self.convolution.spectrum(taps)
+        taps = kernels.table(Chirp(linear=TURN // self.length), len(written), at=written)
+        return read, written, self.convolution.spectrum(np.tile(taps, 2) if self._start() else taps)
 
     @cached
     def routine(self) -> Routine:
@@ -101,10 +115,11 @@ class Rader:
         n, cycle = self.length, totient(self.length)
         if self.convolution.is_short:
             return work.total(self.convolution.work(), work.step(3, 0, 6))
+        moved = n if self.real else 2 * n
         return work.total(
             self.convolution.work(),
-            work.Work(0, 4 * cycle, 2 * work.GATHER * n),
-            work.storage(3 * n, 2 * work.GATHER * n),
+            work.Work(0, (3 * cycle // 2 if self.real else 4 * cycle), work.GATHER * moved),
+            work.storage(2 * n, work.GATHER * n),
             self.shorter.work().times(2) if self.shorter else work.Work(),
         )
 

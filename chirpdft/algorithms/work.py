@@ -1,24 +1,24 @@
 """What a transform costs: exact operation counts, and the planner's model of time and memory.
 
-The rates are nanoseconds on one AVX-512 core, fitted to benchmarks/planner.py. Only their
-ratios steer the planner, so it chooses alike on every machine.
+The rates are nanoseconds on one AVX2 core, fitted by least squares to first calls at the lengths
+of benchmarks/sweep.py. Only their ratios steer the planner, so it chooses alike on every machine.
 """
 
 from typing import NamedTuple
 
-OPERATION = 0.018
+OPERATION = 0.055
 """One real multiplication or addition in a vector lane."""
-TOUCH = 0.16
+TOUCH = 0.55
 """One point through one step in scratch."""
-STREAM = 1.1
+STREAM = 1.5
 """One point from memory to scratch and back."""
-FRESH = 1.6
+FRESH = 3.0
 """The page faults of one point's worth of new memory."""
-GATHER = 4.0
+GATHER = 11.0
 """One point to or from a permuted place in memory."""
-NUMPY = 1.2
+NUMPY = 1.8
 """One element through one NumPy operation, for the methods that have no kernel."""
-CALL = 1200.0
+CALL = 2000.0
 """The overhead of that operation."""
 
 CACHED_SLOTS = 4096

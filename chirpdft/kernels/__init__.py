@@ -6,7 +6,8 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.kernels.arrays import Complexes, Floats, Indices
+from chirpdft.kernels.memory import allocate
 from chirpdft.kernels.phase import Chirp, pack
 from chirpdft.kernels.steps import Step
 
@@ -49,15 +50,15 @@ def sweep(slots: int, *steps: Step) -> None:
         _native.sweep(_chosen, steps, slots, threads.get())
 
 
-def table(chirp: Chirp, count: int) -> Complexes:
-    """Return the first `count` elements of a chirp."""
-    out = np.empty(count, np.complex128)
+def table(chirp: Chirp, count: int, at: Indices | None = None) -> Complexes:
+    """Return the first `count` elements of a chirp, or, of one with no square, those `at`."""
+    out = allocate(np.empty(0), (count,))
     if _chosen == _TWIN:
         from chirpdft.kernels import twin
 
-        twin.fill(out, pack(*chirp))
+        twin.fill(out, pack(*chirp), at)
     else:
-        _native.fill(_chosen, out, pack(*chirp))
+        _native.fill(_chosen, out, pack(*chirp), at)
     return out
 
 

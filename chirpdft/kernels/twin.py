@@ -57,8 +57,8 @@ def sweep(steps: tuple[Step, ...], slots: int) -> None:
                     scratch[:, rows] = 0
 
 
-def fill(out: Complexes, angles: bytes) -> None:
-    out[:] = _quadratic(*unpack(angles), first=0, count=len(out))
+def fill(out: Complexes, angles: bytes, at: Indices | None) -> None:
+    out[:] = _quadratic(*unpack(angles), j=np.arange(len(out)) if at is None else at)
 
 
 def resonate(
@@ -131,11 +131,10 @@ def _across(step: Rotate, width: int) -> Complexes:
 def _rotation(step: Rotate, column: int, across: Complexes) -> Complexes:
     a = unpack(step.angles)
     rows, width = across.shape
-    of_row = _quadratic(a[0], a[1] + a[3] * column, a[2], first=0, count=rows)
-    return across * of_row[:, None] * _quadratic(0, a[4], a[5], first=column, count=width)
+    of_row = _quadratic(a[0], a[1] + a[3] * column, a[2], j=np.arange(rows))
+    return across * of_row[:, None] * _quadratic(0, a[4], a[5], j=column + np.arange(width))
 
 
-def _quadratic(*angles: int, first: int, count: int) -> Complexes:
-    j = np.arange(first, first + count)
+def _quadratic(*angles: int, j: Indices) -> Complexes:
     terms = [multiples(angle, j**power) for power, angle in enumerate(angles)]
     return phasors(terms[0] + terms[1] + terms[2])

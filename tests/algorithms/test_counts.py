@@ -14,7 +14,13 @@ AUTO += [2 * 1031, 3 * 1031, 67 * 71, 44100, 65537, 2**16 * 33]
 FORCED = [1, 2, 3, 4, 9, 15, 16, 49, 64, 101, 125]
 CASES = [(n, "auto") for n in AUTO]
 CASES += [(n, name) for n in FORCED for name in plans.fitting(n)]
-CASES += [(1000, "2x500"), (15, "5x3:frequency"), (4096, "radix-4"), (343, "rader"), (2879, "rader")]
+CASES += [
+    (1000, "2x500"),
+    (15, "5x3:frequency"),
+    (4096, "radix-4"),
+    (343, "rader"),
+    (2879, "rader"),
+]
 
 
 @pytest.mark.parametrize("real", [False, True])

@@ -14,7 +14,13 @@ def test_small_numbers_against_trial_division():
 
 @pytest.mark.parametrize(
     "factors",
-    [(999_999_929, 999_999_937), (999_999_937,) * 2, (10**18 - 11,), (151, 751, 28351), (41, 41, 41)],
+    [
+        (999_999_929, 999_999_937),
+        (999_999_937,) * 2,
+        (10**18 - 11,),
+        (151, 751, 28351),
+        (41, 41, 41),
+    ],
 )
 def test_large_numbers_and_pseudoprimes(factors):
     assert integers.factorize(math.prod(factors)) == factors

@@ -25,7 +25,9 @@ def test_every_step(each_kernel, radices, columns):
     slots, angles = rng.permutation(n), pack(*(int(a) << 66 for a in rng.integers(2**62, size=6)))
     for x in layouts(n, columns):
         results = np.zeros((2, *x.shape), complex)
-        for out, sweep in zip(results, (kernels.sweep, lambda n, *s: twin.sweep(s, n)), strict=True):
+        for out, sweep in zip(
+            results, (kernels.sweep, lambda n, *s: twin.sweep(s, n)), strict=True
+        ):
             sweep(
                 n,
                 steps.Load(x, slots, conjugate=True, scale=0.5),

@@ -14,7 +14,7 @@ from chirpdft.algorithms.node import Described, Node
 LONGEST_TIMED_SECONDS = 1.0
 """`timed` passes over a method that is predicted to take longer."""
 
-CALL_SECONDS = 6e-5
+CALL_SECONDS = 2e-4
 """Python's share of any first call."""
 
 _NEIGHBOURS_TRIED = 12

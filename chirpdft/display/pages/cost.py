@@ -3,7 +3,7 @@
 import textwrap
 
 from chirpdft.display import layout, wording
-from chirpdft.display.terminal import safe, styled, width
+from chirpdft.display.terminal import safe, width
 from chirpdft.display.wording import Report
 from chirpdft.units import duration, plural, size
 

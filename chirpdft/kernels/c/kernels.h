@@ -42,7 +42,7 @@ typedef struct {
 typedef struct {
     const char *name;
     void *(*sweep)(void *sweep);
-    void (*fill)(Complex *out, Index count, const Angle *angles);
+    void (*fill)(Complex *out, Index count, const Angle *angles, const Index *at);
     void (*resonate)(const Resonators *job);
 } Loops;
 

@@ -115,10 +115,13 @@ static TARGET void *sweep(void *shared) {
     return NULL;
 }
 
-static TARGET void fill(Complex *out, Index count, const Angle *a) {
+static TARGET void fill(Complex *out, Index count, const Angle *a, const Index *at) {
     for (Index j = 0; j < count; j += LANES) {
         Complex values[LANES];
-        Row w = phasors(turns(a[0], a[1], a[2], j));
+        Bits turn = turns(a[0], a[1], a[2], j);
+        for (Index l = 0; at && l < LANES && j + l < count; l++)
+            turn[LANE(l)] = (a[0] + a[1] * at[j + l]) >> 64;
+        Row w = phasors(turn);
         zip(j + LANES <= count ? out + j : values, w);
         if (j + LANES > count) memcpy(out + j, values, (count - j) * sizeof(Complex));
     }

@@ -152,16 +152,18 @@ static PyObject *sweep(PyObject *self, PyObject *args) {
 
 static PyObject *fill(PyObject *self, PyObject *args) {
     const Loops *loops;
-    PyObject *array, *bytes;
+    PyObject *array, *bytes, *places;
+    const Index *at = NULL;
     Angle angles[3] = {0};
     Index count = -1;
     Complex *out;
     Held held = {.count = 0};
-    if (PyArg_ParseTuple(args, "O&OO", read_loops, &loops, &array, &bytes)
+    if (PyArg_ParseTuple(args, "O&OOO", read_loops, &loops, &array, &bytes, &places)
         && read_angles(bytes, angles, 3)
-        && (out = flat(&held, array, COMPLEX, PyBUF_WRITABLE, &count))) {
+        && (out = flat(&held, array, COMPLEX, PyBUF_WRITABLE, &count))
+        && (places == Py_None || (at = flat(&held, places, INDEX, 0, &count)))) {
         Py_BEGIN_ALLOW_THREADS
-        loops->fill(out, count, angles);
+        loops->fill(out, count, angles, at);
         Py_END_ALLOW_THREADS
     }
     return release(&held);
