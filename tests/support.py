@@ -65,7 +65,7 @@ def exact_sum(x, numerator, denominator):
 def error(result, reference):
     """The relative L2 error."""
     assert np.shape(result) == np.shape(reference)
-    return float(np.sqrt(np.sum(abs(result - reference) ** 2) / np.sum(abs(reference) ** 2)))
+    return float(np.sqrt(np.sum(abs(result - reference) ** 2) / np.sum(np.abs(reference) ** 2)))
 
 
 def wav(name, samples, rate=8000, subtype="DOUBLE"):

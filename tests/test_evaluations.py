@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import scipy.signal
-from support import error, exact_sum, noise
 
 from chirpdft import czt, goertzel, zoom
+from support import error, exact_sum, noise
 
 
 def test_a_published_value_off_the_bins(each_kernel):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import error, noise
 
 from chirpdft import convolve, filtering
+from support import error, noise
 
 
 @pytest.mark.parametrize("mode", ["full", "same", "valid"])

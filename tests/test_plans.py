@@ -3,10 +3,10 @@ import pickle
 
 import numpy as np
 import pytest
-from support import error, noise
 
 import chirpdft
 from chirpdft import plan, plans
+from support import error, noise
 
 
 @pytest.mark.parametrize("real", [False, True])

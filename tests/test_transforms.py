@@ -2,10 +2,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import PI, error, exact_dft, noise
 
 import chirpdft
 from chirpdft import fft, ifft, irfft, rfft
+from support import PI, error, exact_dft, noise
 
 BOUND = 1.5e-15
 NAMES = ("fft", "ifft", "rfft", "irfft")

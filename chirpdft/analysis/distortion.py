@@ -64,7 +64,7 @@ def measure(whole: Spectrum, channel: int, samples: Floats, highest: int) -> Dis
     # A tone a·cos + b·sin that is δ too high also holds 2πδ·t·(b·cos - a·sin).
     _, a, b, *_, of_cosine, of_sine = _fit(samples, cycle, orders, drifting=True)
     size = math.hypot(a, b) or 1.0
-    cycle += (of_cosine / size * b - of_sine / size * a) / size / (2 * math.pi * n)
+    cycle += float(of_cosine / size * b - of_sine / size * a) / size / (2 * math.pi * n)
     weights = _fit(samples, cycle, orders, drifting=False)
     left = np.concatenate([samples[at] - weights @ rows for at, rows in _basis(n, cycle, orders)])
 

@@ -5,35 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from chirpdft.errors import ChirpdftError, UsageError
 
-SIGNAL_FILES = frozenset(
-    [
-        "wav",
-        "wave",
-        "bwf",
-        "w64",
-        "rf64",
-        "flac",
-        "ogg",
-        "oga",
-        "opus",
-        "mp3",
-        "aif",
-        "aiff",
-        "aifc",
-        "au",
-        "snd",
-        "caf",
-        "csv",
-        "tsv",
-        "txt",
-        "dat",
-        "lvm",
-        "asc",
-        "log",
-        "npy",
-        "npz",
-    ]
-)
+_UNCOMPRESSED = ("wav", "wave", "bwf", "w64", "rf64", "aif", "aiff", "aifc", "au", "snd", "caf")
+_COMPRESSED = ("flac", "ogg", "oga", "opus", "mp3")
+_TABLES = ("csv", "tsv", "txt", "dat", "lvm", "asc", "log", "npy", "npz")
+SIGNAL_FILES = frozenset(_UNCOMPRESSED + _COMPRESSED + _TABLES)
 RAW_FILES = frozenset(("raw", "pcm", "bin", "iq", "dat", "ul", "al", "ulaw", "alaw", "sln"))
 """In a folder, only files with these extensions are taken; with --raw, the second set."""
 

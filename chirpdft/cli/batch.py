@@ -67,6 +67,8 @@ def run(request: Request, job: Job, printer: Printer) -> None:
         for path, report in zip(archive.files, reports, strict=True):
             progress.done += 1
             failures += "error" in report
+            if "input" in report:  # a cluster was given the absolute path
+                report["input"]["file"] = path
             with progress.paused():
                 for warning in report.get("warnings", ()):
                     terminal.complain("warning", f"{path}: {warning}")

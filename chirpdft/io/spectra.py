@@ -100,7 +100,7 @@ def _from_json(file: IO[bytes]) -> Saved:
     import orjson
 
     fields = orjson.loads(file.read().removeprefix(b"\xef\xbb\xbf"))
-    if fields.get("kind") == "spectrum":
+    if "real" in fields:
         fields["spectrum"] = np.array(fields["real"], float) + 1j * np.array(fields["imag"], float)
     return _from_fields("JSON", fields)
 

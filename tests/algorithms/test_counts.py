@@ -1,13 +1,13 @@
 """The counts that `explain` prints are those of the arithmetic that runs."""
 
-import counting
 import numpy as np
 import pytest
-from support import error, noise
 
+import counting
 from chirpdft import plan, plans
 from chirpdft.algorithms import chirp_transversal, goertzel
 from chirpdft.kernels import twin as numpy_kernels
+from support import error, noise
 
 AUTO = [*range(1, 41), 61, 67, 97, 134, 201, 257, 360, 1024, 1031, 2048, 2879, 4096, 4489, 12289]
 AUTO += [2 * 1031, 3 * 1031, 67 * 71, 44100, 65537, 2**16 * 33]

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 import scipy.signal
-from support import COLUMNS, KEYS, ROWS, dialled, key, noise, spaced, tone
 
 from chirpdft.analysis.dtmf import NETWORK, RECORDINGS, Decoder
+from support import COLUMNS, KEYS, ROWS, dialled, key, noise, spaced, tone
 
 
 def decode(x, rate=8000, limits=RECORDINGS, step=None):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import noise
 
 from chirpdft.analysis import pooling
+from support import noise
 
 
 @pytest.mark.parametrize("at", [0, 1, 77_777, 131_071])

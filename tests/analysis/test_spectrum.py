@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 import scipy.signal
-from support import cosine, error, noise
 
 from chirpdft.analysis import peaks, spectrum
 from chirpdft.analysis.grid import EVERYTHING, Grid
 from chirpdft.analysis.windows import COSINES, Window
+from support import cosine, error, noise
 
 WINDOWS = [*COSINES, "kaiser:3", "kaiser:14"]
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from support import PI, error, noise
 
 from chirpdft import kernels
 from chirpdft.algorithms.tables import roots
 from chirpdft.kernels import butterflies, steps, twin
 from chirpdft.kernels.phase import TURN, Chirp, pack
+from support import PI, error, noise
 
 compiled = pytest.mark.skipif(len(kernels.AVAILABLE) == 1, reason="there are no compiled kernels")
 

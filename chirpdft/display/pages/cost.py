@@ -16,7 +16,7 @@ COUNTED = (
 
 
 def _count(number: int) -> str:
-    return f"{number:,}" if number < 10**13 else f"{number:.3e}"
+    return f"{number:,}" if number < (10**13 if width() >= 80 else 10**8) else f"{number:.3e}"
 
 
 def _times(ratio: float) -> str:
@@ -35,24 +35,20 @@ def _tree(node: Report, before: str = "", joint: str = "") -> list[str]:
 
 
 def _alternatives(report: Report) -> list[str]:
-    timed = "measured_seconds" in report["alternatives"][0]
-    rows = [
-        [
-            each["algorithm"] + (" *" if each["chosen"] else ""),
-            _count(each["multiplications"]),
-            _count(each["additions"]),
-            *([] if timed and width() < 80 else [_times(each["saving"])]),
-            duration(each["predicted_seconds"]),
-            *(
-                [duration(each["measured_seconds"]) if each["measured_seconds"] else "-"]
-                if timed
-                else []
-            ),
-        ]
-        for each in report["alternatives"]
-    ]
-    header = ["Method", "Mults", "Adds", *["Saving"] * (not timed or width() >= 80), "Predicted"]
-    return layout.table(header + ["Measured"] * timed, rows)
+    table = report["alternatives"]
+    columns = {
+        "Method": [row["algorithm"] + (" *" if row["chosen"] else "") for row in table],
+        "Mults": [_count(row["multiplications"]) for row in table],
+        "Adds": [_count(row["additions"]) for row in table],
+        "Saving": [_times(row["saving"]) for row in table],
+        "Predicted": [duration(row["predicted_seconds"]) for row in table],
+    }
+    if "measured_seconds" in table[0]:
+        times = (row["measured_seconds"] for row in table)
+        columns["Measured"] = [duration(seconds) if seconds else "-" for seconds in times]
+    if width() < 80:
+        del columns["Saving"]
+    return layout.table(list(columns), zip(*columns.values(), strict=True))
 
 
 def _textbook(report: Report) -> list[str]:

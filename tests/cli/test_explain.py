@@ -1,0 +1,69 @@
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from chirpdft import plan
+from support import rows_of
+
+
+@pytest.mark.parametrize("n", [1, 2, 44100, 1030703, 999999937 * 999999929, 10**18 - 11, 10**18])
+def test_any_length(cli, n):
+    report, planned = cli.json(f"explain {n}"), plan(n)
+    assert math.prod(report["factors"]) == report["length"] == n
+    counts = report["multiplications"], report["additions"]
+    assert counts == (planned.multiplications, planned.additions)
+    assert f"{planned.additions:,}" in cli.ok(f"explain {n} --bins 1").out
+
+
+@pytest.mark.parametrize("n", ["0", "1.5", "many", "1000000000000000001", "1e400"])
+def test_what_is_no_length(cli, n):
+    cli.fails(f"explain {n}", 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "figures"),
+    [
+        ("1024", {5120, 10240, 1024**2, 4 * 1024**2, 1024**2 + 1024, 3 * 2048 * 11}),
+        ("1000 --split 2x500", {503000, 500000, 1000000}),
+        ("1024 --algorithm chirp-transversal", {86}),
+    ],
+)
+def test_the_published_figures(cli, line, figures):
+    textbook = cli.json(f"explain {line}")["textbook"]
+    assert figures <= {value for row in textbook.values() for value in row.values()}
+    assert all(str(figure) in cli.ok(f"explain {line}").out for figure in figures)
+
+
+def test_steps(cli):
+    assert "0 5 10 1 6 11 2 7 12 3 8 13 4 9 14" in cli.ok("explain 15 --steps").words
+    rader = cli.ok("explain 5 --algorithm rader --steps").words
+    assert "1 3 4 2" in rader
+    assert "1 2 4 3" in rader
+
+
+def test_real_input_costs_about_half(cli):
+    for n in (44100, 3**9):
+        real, whole = (cli.json(f"explain {n} {flag}")["additions"] for flag in ("--real", ""))
+        assert 0.45 < real / whole < 0.62
+
+
+def test_goertzel_or_a_transform(cli):
+    crossover = cli.json("explain 4096 --bins 1")["bins"]["crossover"]
+    below, above = (cli.json(f"explain 4096 --bins {crossover + k}")["bins"] for k in (0, 1))
+    assert (below["cheaper"], above["cheaper"]) == ("goertzel", "transform")
+
+
+def test_cheaper_lengths_lie_on_each_side(cli):
+    cheaper = cli.json("explain 1030703")["cheaper_lengths"]
+    assert cheaper["below"]["length"] < 1030703 < cheaper["above"]["length"]
+    assert min(side["operations_saved"] for side in cheaper.values()) > 0.5
+
+
+def test_files_and_timing(cli):
+    report = cli.json("explain 60 -o out.json")
+    assert json.loads(Path("out.json").read_text()).items() >= report.items()
+    assert cli.ok("explain 60 -o out.txt").out.startswith(Path("out.txt").read_text())
+    cli.ok("explain 60 --measure -o out.csv")
+    assert all(float(row["measured_seconds"]) > 0 for row in rows_of("out.csv"))

@@ -1,0 +1,103 @@
+"""Pipes, signals and limits, which need a process of its own."""
+
+import json
+import os
+import resource
+import select
+import signal
+import subprocess
+import time
+from pathlib import Path
+from subprocess import PIPE
+
+import numpy as np
+import pytest
+import soundfile
+
+from support import COMMAND, dialled, noise, process, tone, wav
+
+
+def started(line):
+    return subprocess.Popen([*COMMAND, *line.split()], stdin=PIPE, stdout=PIPE, stderr=PIPE)
+
+
+def limited(kind, most):
+    return lambda: resource.setrlimit(kind, (most, most))
+
+
+@pytest.mark.parametrize("name", ["in.wav", "in.flac", "in.csv", "in.npy"])
+def test_standard_input(name):
+    x = tone(697, 1, 8000)
+    {"csv": np.savetxt, "npy": np.save}.get(name[3:], lambda n, x: soundfile.write(n, x, 8000))(
+        name, x
+    )
+    done = process("goertzel --bins 697 --rate 8k --json", input=Path(name).read_bytes())
+    assert json.loads(done.stdout)["tones"][0]["amplitude"] == pytest.approx(0.5, rel=1e-4)
+
+
+@pytest.mark.parametrize("options", ["--keys", "--keys --raw s16 --rate 8k", ""])
+def test_a_key_is_printed_while_the_pipe_is_open(options):
+    data = Path(wav("in.wav", np.r_[dialled("#"), np.zeros(800)], subtype="PCM_16")).read_bytes()
+    header = b"" if "--raw" in options else data[:40] + b"\xff" * 4
+    with started(f"dtmf {options}") as child:
+        child.stdin.write(header + data[44:])
+        child.stdin.flush()
+        assert select.select([child.stdout], [], [], 60)[0]
+        assert b"#" in child.stdout.read1()
+        assert child.communicate()[1] == b""
+    assert child.returncode == 0
+
+
+def test_a_closed_pipe():
+    wav("in.wav", noise(100_000) / 9)
+    with started("transform in.wav -o -") as child:
+        assert child.stdout.readline().startswith(b"channel,bin")
+        child.stdout.close()
+        assert (child.stderr.read(), child.wait()) == (b"", 141)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_in_the_middle_of_a_write(number):
+    wav("in.wav", noise(3_000_000) / 9, subtype="PCM_16")
+    Path("out.csv").write_text("earlier")
+    with started("transform in.wav -o out.csv") as child:
+        while len(os.listdir()) < 3 and child.poll() is None:
+            time.sleep(0.002)
+        child.send_signal(number)
+        assert (child.stderr.read(), child.wait()) == (b"", 128 + number)
+    assert (sorted(os.listdir()), Path("out.csv").read_text()) == (["in.wav", "out.csv"], "earlier")
+
+
+@pytest.mark.parametrize("line", ["transform -o out.csv", "spectrogram -o out.npz"])
+def test_a_full_disk(line):
+    wav("in.wav", noise(100_000) / 9)
+    Path(out := line.split()[-1]).write_text("earlier")
+    done = process(f"{line} in.wav", preexec_fn=limited(resource.RLIMIT_FSIZE, 100_000))
+    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+    assert (sorted(os.listdir()), Path(out).read_text()) == (["in.wav", out], "earlier")
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/status"), reason="needs Linux")
+def test_a_memory_cap():
+    wav("in.wav", noise(100) / 9)
+    cap = limited(resource.RLIMIT_AS, 3 << 30)
+    done = process("transform in.wav --length 200000033", preexec_fn=cap)
+    assert done.returncode == 1
+    assert b"needs about" in done.stderr
+
+
+def test_the_twin_can_be_chosen():
+    assert b"twin" in process("--version", env=os.environ | {"CHIRPDFT_KERNELS": "numpy"}).stdout
+
+
+@pytest.mark.parametrize("line", ["transform in.wav", "spectrogram in.wav", "explain 44100"])
+def test_an_ascii_locale(line):
+    wav("in.wav", tone(440, 1, 8000))
+    done = process(line, env=os.environ | {"LC_ALL": "C"})
+    assert (done.returncode, done.stdout.isascii(), b"\\" in done.stdout) == (0, True, False)
+
+
+def test_completion():
+    words = {"COMP_WORDS": "chirpdft psd --seg", "COMP_CWORD": "2"}
+    done = process("", env=os.environ | words | {"_CHIRPDFT_COMPLETE": "bash_complete"})
+    assert done.stdout == b"plain,--segment\n"

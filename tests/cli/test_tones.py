@@ -1,0 +1,102 @@
+"""`goertzel`, `dtmf` and `zoom`."""
+
+import numpy as np
+import pytest
+
+from support import column, dialled, error, exact_sum, key, noise, rows_of, tone, wav
+
+
+def test_goertzel_gives_the_sums(cli):
+    wav("in.wav", x := tone(697.5, 2, 8000, 0.25, 1.0) + noise(16000) / 1e4)
+    first, second = cli.json("goertzel --bins 697.5,1.209k in.wav -o out.npy")["tones"]
+    assert (first["amplitude"], first["phase"]) == pytest.approx((0.25, 1.0), rel=1e-4)
+    assert second["frequency"] == 1209
+    assert first["real"] + 1j * first["imag"] == np.load("out.npy")[0]
+    assert error(np.load("out.npy"), [exact_sum(x, f, 16000) for f in (1395, 2418)]) < 1e-14
+
+
+def test_a_published_value_between_bins(cli):
+    np.save("in.npy", np.cos(0.23 * np.arange(200)))
+    (found,) = cli.json(f"goertzel --bins {0.23 / 2 / np.pi} in.npy")["tones"]
+    assert (found["real"] / 200, found["imag"] / 200) == pytest.approx(
+        (0.497872, -0.009657), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    "line", ["--index 3,50 in.npy", "--bins 3,50 --index in.npy", "in.npy --bins 3,50 --index"]
+)
+def test_bin_numbers(cli, line):
+    np.save("in.npy", x := noise(100))
+    cli.ok(f"goertzel -o out.npy {line}")
+    assert error(np.load("out.npy"), np.fft.fft(x)[[3, 50]]) < 1e-14
+
+
+def test_a_short_key_in_a_minute_of_noise(cli):
+    x = noise(480_000) / 300
+    x[250_123:][:400] += key("1")
+    wav("in.wav", x)
+    report = cli.json("goertzel --bins 697,1209,1477 in.wav")
+    assert sorted(span["frequency"] for span in report["spans"]) == [697, 1209]
+    assert [span["db"] for span in report["spans"]] == pytest.approx([-16, -16], abs=0.5)
+    (found,) = report["keys"]
+    assert found["key"] == "1"
+    assert (found["start"], found["duration"]) == pytest.approx((31.265, 0.05), abs=0.008)
+
+
+def test_blocks(cli):
+    wav("in.wav", x := noise((1050, 2)) / 9)
+    listed = cli.json("goertzel --bins 800,1600 --block 100 in.wav")["blocks"]
+    for extension in ("npy", "csv", "npz", "json"):
+        cli.ok(f"goertzel --bins 800,1600 --block 12.5ms in.wav -o out.{extension}")
+    padded = np.pad(x, ((0, 50), (0, 0))).reshape(11, 100, 2)
+    expected = np.fft.fft(padded, axis=1)[:, [10, 20]]
+    assert error(np.load("out.npy"), expected) < 1e-14
+    assert column(listed, "real") == pytest.approx(expected.real.ravel())
+    rows = [row for row in rows_of("out.csv") if row["channel"] == "2"]
+    assert column(rows, "imag") == pytest.approx(expected[..., 1].imag.ravel())
+    assert (rows[-1]["time"], rows[-1]["samples"]) == ("0.125", "50")
+
+
+def test_frequencies_that_the_signal_cannot_hold(cli):
+    wav("in.wav", noise(100) / 9)
+    np.save("in.npy", noise(100))
+    cli.fails("goertzel --bins 4001 in.wav", 2, "Nyquist")
+    cli.fails("goertzel --index 51 in.wav", 2, "Nyquist")
+    cli.fails("goertzel --bins 697 in.npy", 2, "--rate")
+    cli.fails("zoom --band 3k:5k in.wav", 2, "Nyquist")
+    cli.fails("dtmf in.npy", 2, "--rate")
+
+
+def test_dtmf(cli):
+    left = dialled("1#A", db=(-14, -20))
+    wav("in.wav", np.c_[left, np.zeros_like(left)])
+    assert cli.ok("dtmf --keys in.wav").out == "1#A\n"
+    keys = cli.json("dtmf in.wav -o out.csv")["keys"]
+    assert [(found["channel"], found["key"]) for found in keys] == [("1", name) for name in "1#A"]
+    assert column(keys, "twist_db") == pytest.approx(-6, abs=0.1)
+    assert (column(rows_of("out.csv"), "start") == column(keys, "start")).all()
+    assert "-14.0" in cli.ok("dtmf in.wav").out
+
+
+def test_no_key_is_no_error(cli):
+    wav("in.wav", dialled("5", db=(-26, -14)))
+    assert cli.ok("dtmf --keys in.wav").out == "5\n"
+    assert cli.ok("dtmf --keys --strict in.wav").out == "\n"
+
+
+def test_zoom(cli):
+    wav("in.wav", x := tone(50.03, 4, 1000), 1000)
+    (peak,) = cli.json("zoom in.wav --band 49:51 --points 21 -o out.npy")["peaks"]
+    assert (peak["frequency"], peak["amplitude"]) == pytest.approx((50.03, 0.5))
+    assert error(np.load("out.npy"), [exact_sum(x, f, 10_000) for f in range(490, 511)]) < 1e-13
+
+
+def test_zoom_inside_the_circle(cli):
+    n = np.arange(300)
+    np.save("in.npy", x := 0.98**n * np.cos(0.6 * n))
+    cli.ok("zoom in.npy --band 0:0.25 --points 11 --radius 0.98 -o out.csv")
+    z = 0.98 * np.exp(2j * np.pi * np.linspace(0, 0.25, 11))
+    rows = rows_of("out.csv")
+    assert error(column(rows, "real") + 1j * column(rows, "imag"), x @ z ** -n[:, None]) < 1e-12
+    cli.fails("zoom in.npy --band 0:0.25 --radius 0.01", 1, "overflow")
