@@ -1,0 +1,49 @@
+"""Imports point one way, and start-up pays for nothing heavy."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+
+LAYERS = ["cli", "display", "io", "analysis", "", "algorithms", "kernels"]
+OTHER_FFTS = ("scipy", "numpy.fft", "pyfftw", "ducc0", "mkl_fft")
+
+PACKAGE = ROOT / "chirpdft"
+MODULES = sorted(set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*__.py")))
+
+
+def depth(parts):
+    return LAYERS.index(parts[0] if parts and parts[0] in LAYERS else "")
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) == "np":
+            yield f"numpy.{node.attr}"
+
+
+def test_imports_point_down():
+    for path in MODULES:
+        ours = [name.split(".")[1:] for name in imported(path) if name.startswith("chirpdft.")]
+        own = depth(path.relative_to(PACKAGE).parts)
+        assert [parts for parts in ours if depth(parts) < own] == [], path
+
+
+def test_no_other_fft_is_used():
+    assert [n for path in MODULES for n in imported(path) if n.startswith(OTHER_FFTS)] == []
+
+
+@pytest.mark.parametrize("command", ["transform", "dtmf", "psd"])
+def test_a_plain_command_imports_nothing_heavy(command):
+    line = [sys.executable, "-X", "importtime", "-m", "chirpdft", command, "examples/call.wav"]
+    log = subprocess.run(line, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+    loaded = {row.rpartition("|")[2].strip() for row in log.splitlines()}
+    assert "numpy" in loaded
+    assert not loaded & {"matplotlib", "distributed", "rich", "soundfile", "multiprocessing"}
