@@ -1,5 +1,6 @@
 """Timing, and the way that results are printed."""
 
+import json
 import os
 import statistics
 import subprocess
@@ -56,6 +57,19 @@ def race(commands, rounds=5):
     """Return each command's median seconds and peak megabytes, the commands taking turns."""
     runs = [{name: run(*command) for name, command in commands.items()} for _ in range(rounds)]
     return {name: np.median([each[name] for each in runs], axis=0) for name in commands}
+
+
+def compare(title, ours, theirs, rounds):
+    (a, a_size), (b, b_size) = race({"ours": ours, "theirs": theirs}, rounds).values()
+    print(
+        f"{title:<36} {a:6.3f} s {a_size:4.0f} MB   theirs {b:6.3f} s {b_size:4.0f} MB   "
+        f"ratio {a / b:.2f}",
+        flush=True,
+    )
+
+
+def report(*arguments):
+    return json.loads(subprocess.check_output([CHIRPDFT, *arguments, "--json"]))
 
 
 def check(result, reference):

@@ -7,6 +7,7 @@ to sweep.png.
 import math
 import statistics
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,6 +17,7 @@ from benchmarks import measuring
 from chirpdft import plans
 from chirpdft.algorithms import tables
 
+PICTURE = Path("sweep.png").resolve()
 FAST_METHODS = ("radix-2", "radix-4", "mixed-radix", "rader", "bluestein")
 KINDS = {
     "random": measuring.random_lengths(60, 5e4, 4e6, seed=2),
@@ -55,7 +57,7 @@ def main():
         print(f"worst {max(scaled):.2f} at {worst} = {chirpdft.plan(worst).factors}", flush=True)
     axes.set_ylim(0)
     axes.legend(ncols=3)
-    figure.savefig("sweep.png")
+    figure.savefig(PICTURE)
 
     regret = {n: t["auto"] / min(t[k] for k in t if k != "copy") for n, t in found.items()}
     measuring.summary("auto ÷ best forced method", regret)

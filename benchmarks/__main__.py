@@ -1,0 +1,23 @@
+"""python -m benchmarks [NAME...]"""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+from importlib import import_module
+
+NAMES = ("first_call", "repeated", "sweep", "commands", "text", "long_files", "dtmf", "archives")
+
+names = sys.argv[1:] or NAMES
+if not set(names) <= set(NAMES):
+    sys.exit(f"Choose from {', '.join(NAMES)}.")
+if len(names) > 1:  # a process each, so that none inherits another's threads or heap
+    runs = [subprocess.run([sys.executable, "-m", "benchmarks", name]) for name in names]
+    sys.exit(any(run.returncode for run in runs))
+
+print(f"\n== {names[0]}", flush=True)
+os.environ["PYTHONPATH"] = os.getcwd()
+main = import_module(f"benchmarks.{names[0]}").main
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    main()

@@ -1,0 +1,41 @@
+"""`psd` and `spectrogram` beside SciPy and SoX, and their memory on a long file."""
+
+import shutil
+import sys
+
+import numpy as np
+
+from benchmarks import measuring, recordings
+from benchmarks.measuring import CHIRPDFT
+
+RATE = 48_000
+
+WELCH = """
+import sys, numpy, scipy.signal, soundfile
+x, rate = soundfile.read(sys.argv[1])
+numpy.save("theirs.npy", scipy.signal.welch(x, rate, nperseg=int(sys.argv[2]), detrend=False)[1])
+"""
+
+
+def main():
+    path = recordings.tone_in_noise("in.wav", 600 * RATE, RATE)
+    for segment in ("256", "4096", "65536"):
+        measuring.compare(
+            f"psd, 10 minutes, segment {segment}",
+            [CHIRPDFT, "psd", path, "--segment", segment, "-o", "ours.npy"],
+            [sys.executable, "-c", WELCH, path, segment],
+            rounds=3,
+        )
+        measuring.check(np.load("ours.npy"), np.load("theirs.npy"))
+    if shutil.which("sox"):
+        measuring.compare(
+            "spectrogram, 10 minutes, beside SoX",
+            [CHIRPDFT, "spectrogram", path, "--plot", "ours.png"],
+            ["sox", path, "-n", "spectrogram", "-o", "theirs.png"],
+            rounds=3,
+        )
+    for minutes in (6, 60):
+        recordings.tone_in_noise(path, 60 * minutes * RATE, RATE)
+        for line in ("psd", "spectrogram", "spectrogram --plot out.png", "spectrogram -o out.npy"):
+            seconds, megabytes = measuring.run(CHIRPDFT, *line.split(), path)
+            print(f"{minutes:>2} minutes, {line:<27} {seconds:5.2f} s {megabytes:4.0f} MB")
