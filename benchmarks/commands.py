@@ -20,8 +20,8 @@ if sys.argv[2:]:
 """
 
 CASES = {
-    "3 minutes of stereo, prime length": (7_938_001, 2, False),
-    "30 s of mono, prime length, to CSV": (1_323_001, 1, True),
+    "3 minutes of stereo, prime length": (7_938_023, 2, False),
+    "30 s of mono, prime length, to CSV": (1_323_017, 1, True),
     "30 s of mono, smooth length, to CSV": (1_323_000, 1, True),
     "1 s of mono": (44_100, 1, False),
 }
