@@ -23,7 +23,7 @@ BLOCK = 128
 CHUNK_POINTS = 1 << 16
 """Block sums held at once."""
 
-TONES_AT_ONCE, TONE_NANOSECONDS = 4, 0.9
+TONES_AT_ONCE, TONE_NANOSECONDS = 4, 0.7
 """The tones in an AVX2 vector, and the time that one sample takes through them."""
 
 

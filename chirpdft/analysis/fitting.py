@@ -30,6 +30,11 @@ class Tone(NamedTuple):
     pinned: bool = False
 
 
+def _distinct(bins: Indices) -> Indices:
+    """`np.unique` imports `numpy.ma`, which takes longer than all the fitting."""
+    return np.array(sorted(set(bins.tolist())))
+
+
 class Model:
     """One channel of a spectrum, scaled so that a tone on a bin reads as its value."""
 
@@ -45,7 +50,7 @@ class Model:
         stride = int(1 / self.per_bin)
         count = int(reach / (stride * self.per_bin))
         bins = round(position / self.per_bin) + stride * np.arange(-count, count + 1)
-        return np.unique(bins.clip(0, len(self._values) - 1)) if self.real else bins
+        return _distinct(bins.clip(0, len(self._values) - 1)) if self.real else bins
 
     def of(self, tones: list[Tone], bins: Indices) -> Complexes:
         """Return what the tones put in these bins."""
@@ -78,7 +83,7 @@ class Model:
 
     def refined(self, group: list[Tone], others: list[Tone]) -> list[Tone]:
         """Fit a group together by Gauss and Newton's method, the others staying as they are."""
-        bins = np.unique(np.concatenate([self.around(tone.position, REACH) for tone in group]))
+        bins = _distinct(np.concatenate([self.around(tone.position, REACH) for tone in group]))
         left, free = self.residual(others, bins), np.array([not tone.pinned for tone in group])
         start = positions = np.array([tone.position for tone in group])
         values = np.array([tone.value for tone in group])

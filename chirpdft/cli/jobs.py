@@ -17,6 +17,7 @@ from chirpdft.io.reading import open_stream
 from chirpdft.io.source import Options
 from chirpdft.io.stream import Stream
 from chirpdft.io.writing import Result
+from chirpdft.kernels.memory import recycle_blocks
 
 
 class Outcome(NamedTuple):
@@ -75,6 +76,7 @@ class Job(NamedTuple):
     """True of a job in this process that prints as it reads a pipe."""
 
     def run(self, path: str, targets: Targets, progress: Progress | None = None) -> Outcome:
+        recycle_blocks()
         with explained(path), open_stream(path, self.options) as stream:
             if progress:
                 progress.total = stream.length or 0

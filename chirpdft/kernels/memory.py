@@ -1,6 +1,7 @@
 """Work arrays, placed where the processor and the operating system like them."""
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,6 +12,16 @@ HUGE_PAGE = 2 << 20
 CACHE_LINE = 64
 _WORTH_ALIGNING = 1 << 16
 _WORTH_HUGE_PAGES = HUGE_PAGE // 8
+_LARGEST_RECYCLED = 16 << 20
+
+
+@cache
+def recycle_blocks() -> None:
+    """Have the allocator keep freed blocks, so that a stream does not fault each one in anew.
+
+    glibc hands back to the system any block as large as the largest that it has yet seen freed.
+    """
+    np.empty(_LARGEST_RECYCLED, np.uint8)
 
 
 def allocate(like: Samples, shape: tuple[int, ...], dtype: DTypeLike = np.complex128) -> Samples:

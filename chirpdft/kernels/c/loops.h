@@ -146,11 +146,12 @@ static TARGET void resonate(const Resonators *job) {
             Vec sum[CHAINS] = {{0}}, step[CHAINS] = {{0}};
             UNROLL for (int c = 0; c < CHAINS; c++)
                 x[c] = job->samples + (b + c < job->blocks ? b + c : b) * n;
-            for (Index j = n; j--;)
+            for (Index j = n - 1; j >= 0; j--) {
                 UNROLL for (int c = 0; c < CHAINS; c++) {
                     step[c] = gain * sum[c] + (sign * step[c] + x[c][j]);
                     sum[c] = sign * sum[c] + step[c];
                 }
+            }
             UNROLL for (int c = 0; c < CHAINS; c++) {
                 if (b + c >= job->blocks) break;
                 Complex values[LANES], *out = job->out + (b + c) * tones + k;
