@@ -58,10 +58,10 @@ class Decoder:
         self._rate, self._limits, self._batch = rate, limits, batch
         self._block = round(rate * BLOCK_SECONDS)
         self._bank = Resonators(TONES.tolist(), rate)
-        self._waiting = [np.zeros(MARGIN * self._block)]
-        self._count = 0
+        self._buffer = np.zeros(MARGIN * self._block)
+        self._held = self._seen = len(self._buffer)
         self._origin = -MARGIN
-        """The place of the first waiting sample, in blocks from the start."""
+        """The place of the first held sample, in blocks from the start."""
         self._done = 0
         """Bursts that stop by this block have been dealt with."""
         self._last: Key | None = None
@@ -70,19 +70,26 @@ class Decoder:
 
     def feed(self, samples: Floats) -> list[Key]:
         """Return the keys that have become certain. The last may not be released yet."""
-        self._waiting.append(samples)
-        self._count += len(samples)
-        return self._look() if self._count >= self._batch else []
+        self._hold(samples)
+        return self._look() if self._held - self._seen >= self._batch else []
 
     def finish(self) -> list[Key]:
-        self._waiting.append(np.zeros((_SETTLED + 1) * self._block))
+        self._hold(np.zeros((_SETTLED + 1) * self._block))
         keys = self._look()
         if self._last:
             self._last.released = True
         return keys
 
+    def _hold(self, samples: Floats) -> None:
+        """Copying each block while it is in cache is quicker than joining them later."""
+        at, self._held = self._held, self._held + len(samples)
+        if self._held > len(self._buffer):
+            self._buffer, old = np.empty(2 * self._held + self._batch), self._buffer
+            self._buffer[:at] = old[:at]
+        self._buffer[at : self._held] = samples
+
     def _look(self) -> list[Key]:
-        samples = np.concatenate(self._waiting)
+        samples = self._buffer[: self._held]
         blocks = len(samples) // self._block
         sums = self._bank.blocks(samples[: blocks * self._block].reshape(blocks, self._block))
         faintest = 10 ** (self._limits.faintest / 20) * self._block / 2
@@ -94,14 +101,13 @@ class Decoder:
         keys = self._judge(samples, sums, ready) if len(ready.first) else []
 
         resume = int(found.first[unsettled].min(initial=blocks - CORE))
-        if (
-            self._last
-            and self._seconds(np.array(resume - 1)) > self._last.stop + self._limits.pause
-        ):
+        quiet_until = self._seconds(np.array(resume - 1))
+        if self._last and quiet_until > self._last.stop + self._limits.pause:
             self._last.released = True
         self._done = int(ready.stop.max(initial=self._done - self._origin)) + self._origin
         passed = max(resume - MARGIN, 0)
-        self._waiting, self._count = [samples[passed * self._block :].copy()], 0
+        self._held = self._seen = len(samples) - passed * self._block
+        self._buffer[: self._held] = samples[passed * self._block :]
         self._origin += passed
         return keys
 
@@ -115,11 +121,13 @@ class Decoder:
             tones = content.frequencies[accepted], decibels(content.amplitudes[accepted])
             new = dict(zip(rows[accepted].tolist(), np.stack(tones, 1).tolist(), strict=True))
 
-        names = [KEYS[code] for code in (4 * found.tones[:, 0] + found.tones[:, 1] - 4).tolist()]
-        times = self._seconds(np.array([envelope.start, envelope.stop])).clip(0).tolist()
-        onsets = verdict.has_onset(envelope).tolist()
-        pieces = map(_Piece, names, *times, envelope.amplitude.tolist(), onsets)
-        keys = (self._join(piece, new.get(row)) for row, piece in enumerate(pieces))
+        codes = (4 * found.tones[:, 0] + found.tones[:, 1] - 4).tolist()
+        times = self._seconds(np.array([envelope.start, envelope.stop])).clip(0)
+        facts, keys = np.array([*times, envelope.amplitude, verdict.has_onset(envelope)]).T, []
+        heeded = {*new, *(row - 1 for row in new), len(codes) - 1}  # a key, or what may lead one
+        for row, code in enumerate(codes):
+            if row in heeded or (self._last and self._last.key == KEYS[code]):
+                keys.append(self._join(_Piece(KEYS[code], *facts[row].tolist()), new.get(row)))
         return [key for key in keys if key]
 
     def _join(self, piece: _Piece, tones: list[list[float]] | None) -> Key | None:

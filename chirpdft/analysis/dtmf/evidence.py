@@ -55,30 +55,38 @@ class Content(NamedTuple):
 
 
 def envelope(sums: Complexes, bursts: Bursts) -> Envelope:
-    def blocks(first: Indices, count: int) -> Complexes:
-        at = (first[:, np.newaxis] + np.arange(count)).clip(0, len(sums) - 1)
-        return np.asarray(sums[at[:, np.newaxis], bursts.tones[..., np.newaxis]])
+    def magnitudes(first: Indices, count: int) -> Floats:
+        """Return (block, tone, burst): sums along the short axes are then quick."""
+        blocks = np.minimum(first + np.arange(count)[:, np.newaxis, np.newaxis], len(sums) - 1)
+        return np.abs(sums.take(blocks * len(TONES) + bursts.tones.T))
 
-    def level(first: Indices, count: int) -> Floats:
-        return np.asarray(np.sqrt(np.mean(np.abs(blocks(first, count)) ** 2, axis=-1)))
+    def level(blocks: Floats) -> Floats:
+        return np.asarray(np.sqrt(np.square(blocks).sum(axis=0) / len(blocks)))
 
-    def filled(first: Indices) -> Floats:
-        parts = np.einsum("btk,bt->bk", np.abs(blocks(first, 2)), core) / power[:, np.newaxis]
-        return np.asarray(parts.clip(0, 1).sum(axis=-1))
+    def filled(blocks: Floats) -> Floats:
+        return np.asarray(np.minimum((blocks * core).sum(axis=1) / power, 1).sum(axis=0))
 
-    core, length = level(bursts.core, CORE), bursts.stop - bursts.first
-    power = np.einsum("bt,bt->b", core, core)
-    judged = blocks(bursts.first, JUDGED) * (np.arange(JUDGED) < length[:, np.newaxis, np.newaxis])
-    advances = judged[..., 1:] * judged[..., :-1].conj()
-    evenness = np.abs(advances.sum(axis=-1)) / np.abs(advances).sum(axis=-1)
+    core = level(magnitudes(bursts.core, CORE))
+    head, tail = magnitudes(bursts.first - 3, 4), magnitudes(bursts.stop - 1, 4)
+    power, length = np.square(core).sum(axis=0), bursts.stop - bursts.first
     return Envelope(
-        bursts.first + 1 - filled(bursts.first - 1),
-        bursts.stop - 1 + filled(bursts.stop - 1),
+        bursts.first + 1 - filled(head[2:]),
+        bursts.stop - 1 + filled(tail[:2]),
         np.sqrt(power),
-        level(bursts.first - 3, 2) / core,
-        level(bursts.stop + 1, 2) / core * (length < JUDGED)[:, np.newaxis],
-        np.sqrt(np.abs(1 - evenness.min(axis=-1))),
+        (level(head[:2]) / core).T,
+        (level(tail[2:]) / core * (length < JUDGED)).T,
+        _wobble(sums, bursts, np.minimum(length, JUDGED) - 1),
     )
+
+
+def _wobble(sums: Complexes, bursts: Bursts, steps: Indices) -> Floats:
+    """The steps from block to block of all the bursts are laid end to end."""
+    starts = np.cumsum(steps) - steps
+    blocks = np.arange(steps.sum()) + np.repeat(bursts.first - starts, steps)
+    at = blocks * len(TONES) + np.repeat(bursts.tones.T, steps, axis=1)
+    advances = sums.take(at + len(TONES)) * sums.take(at).conj()
+    together, apart = (np.add.reduceat(a, starts, axis=1) for a in (advances, np.abs(advances)))
+    return np.asarray(np.sqrt(np.abs(1 - (np.abs(together) / apart).min(axis=0))))
 
 
 def content(samples: Floats, rate: float, block: int, bursts: Bursts) -> Content:

@@ -22,7 +22,7 @@ from chirpdft.io.stream import Stream
 _TONES = ("low_db", "high_db", "twist_db", "low_frequency", "high_frequency")
 COLUMNS = ("channel", "key", "start", "duration", *_TONES)
 
-BATCH_POINTS = 1 << 19
+BATCH_POINTS = 1 << 20
 """A file's samples are looked at so many at a time, and a pipe's as they come."""
 
 HIGHEST_RATE = 1e7

@@ -146,7 +146,10 @@ static TARGET void resonate(const Resonators *job) {
             Vec sum[CHAINS] = {{0}}, step[CHAINS] = {{0}};
             UNROLL for (int c = 0; c < CHAINS; c++)
                 x[c] = job->samples + (b + c < job->blocks ? b + c : b) * n;
-            for (Index j = n - 1; j >= 0; j--) {
+            /* No processor foresees short runs read backwards, so we prefetch the next blocks. */
+            const double *ahead = x[0] + (b + 2 * CHAINS <= job->blocks ? CHAINS * n : 0);
+            for (Index j = n - 1; j >= 0; j--, ahead += CHAINS) {
+                __builtin_prefetch(ahead);
                 UNROLL for (int c = 0; c < CHAINS; c++) {
                     step[c] = gain * sum[c] + (sign * step[c] + x[c][j]);
                     sum[c] = sign * sum[c] + step[c];
