@@ -14,7 +14,7 @@ from chirpdft.algorithms.mixed_radix import Split
 from chirpdft.algorithms.node import Node
 from chirpdft.algorithms.passes import Passes
 from chirpdft.algorithms.rader import Rader
-from chirpdft.algorithms.real import RealSplit, Widened
+from chirpdft.algorithms.real import Halved, RealSplit, Widened
 
 LARGEST_BUTTERFLY = 61
 """Above this prime, a butterfly's N² operations cost more than a convolution and its sweep."""
@@ -59,6 +59,8 @@ def factored(n: int, real: bool, passes: Family = _best_passes, lines: int = 1) 
         return Widened(passes(n))
     if not real and is_smooth(n) and n <= LONGEST_SWEEP:
         return passes(n)
+    if real and is_smooth(n) and n <= 2 * LONGEST_SWEEP and 2 * passes(n // 2).length == n:
+        return Halved(passes(n).method, passes(n // 2))
 
     height = _height(n, real, passes)
     columns = passes(height) if is_smooth(height) else _short_prime(height)

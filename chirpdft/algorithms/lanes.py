@@ -24,7 +24,7 @@ class Routine(NamedTuple):
 
     def run(self, x: Samples, out: Complexes) -> None:
         """Transform along the last axis. A short `out` takes the first bins."""
-        x, out = _as_columns(x, out)
+        x, out = as_columns(x, out)
         store = Store(out, self.outputs[: out.shape[-2]])
         kernels.sweep(self.slots, Load(x, self.inputs), *self.steps, store)
 
@@ -43,7 +43,7 @@ def copy(x: Complexes, out: Complexes) -> None:
     kernels.sweep(len(slots), Load(x, slots), Store(out, slots))
 
 
-def _as_columns(x: Samples, out: Complexes) -> tuple[Samples, Complexes]:
+def as_columns(x: Samples, out: Complexes) -> tuple[Samples, Complexes]:
     """Return (batch..., row, column) views whose columns are the transforms."""
     if x.ndim == 1:
         return x[:, np.newaxis], out[:, np.newaxis]

@@ -18,11 +18,18 @@ import numpy as np
 
 from chirpdft import kernels
 from chirpdft.algorithms import work
-from chirpdft.algorithms.lanes import Short
+from chirpdft.algorithms.lanes import Short, as_columns
 from chirpdft.algorithms.node import Node, Parts
-from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.algorithms.passes import Passes
+from chirpdft.algorithms.tables import cached, roots
+from chirpdft.kernels.arrays import Complexes, Floats, Indices
 from chirpdft.kernels.phase import twiddles
-from chirpdft.kernels.steps import Load, Rotate, Store, Untangle
+from chirpdft.kernels.steps import Add, Clear, Cross, Load, Rotate, Step, Store, Untangle, Weigh
+
+
+def _adjacent(x: Floats) -> Floats:
+    """Two samples can be seen as one complex number only if they are neighbours in memory."""
+    return x if x.strides[-1] == x.itemsize else x.copy()
 
 
 @dataclass(frozen=True)
@@ -35,9 +42,7 @@ class RealSplit:
 
     def run(self, x: Floats, out: Complexes) -> None:
         batch, width, pairs = x.shape[:-1], self.rows.length, self.columns.length // 2
-        if x.strides[-1] != x.itemsize:
-            x = x.copy()
-        samples = x.reshape((*batch, width, -1))
+        samples = _adjacent(x).reshape((*batch, width, -1))
         table = out[..., : pairs * width].reshape((*batch, pairs, width))
         tail = out[..., np.newaxis, pairs * width :]  # the Nyquist bin, or half a row
         self.rows.run(samples[..., : 2 * pairs].view(np.complex128).swapaxes(-1, -2), table)
@@ -45,11 +50,7 @@ class RealSplit:
         slots, inputs, steps, outputs = self.columns.routine()
         a, b = inputs[0 : 2 * pairs : 2].copy(), inputs[1::2].copy()
         left, mirror = table[..., : width // 2 + 1], table[..., : (width - 1) // 2 : -1]
-        loads = [
-            Load(left, a),
-            Load(table[..., :1], b, conjugate=True),
-            Load(mirror, b, first=1, conjugate=True),
-        ]
+        loads = [Load(left, a), Load(table[..., :1], b), Load(mirror, b, first=1)]
         if self.odd_row:
             self.odd_row.run(samples[..., -1], tail[..., 0, :])
             loads.append(Load(tail, inputs[-1:]))
@@ -83,6 +84,53 @@ class RealSplit:
     def describe(self) -> str:
         shape = f"{self.columns.length} × {self.rows.length}"
         return f"real split {shape}; rows in pairs, half the columns"
+
+
+@dataclass(frozen=True)
+class Halved:
+    """The case L = 2 within one scratch, for a batch of short lines: one line in each lane.
+
+    X[k] = A[k] + W^k·B[k], and X[M - k] is the conjugate of their difference.
+    """
+
+    method: str
+    half: Passes
+
+    @property
+    def length(self) -> int:
+        return 2 * self.half.length
+
+    def run(self, x: Floats, out: Complexes) -> None:
+        z, out = as_columns(_adjacent(x).view(np.complex128), out)
+        inputs, steps, low, high = self._steps()
+        below, above = out[..., : len(low), :], out[..., len(low) :, :]
+        stores = Store(below, low), Store(above, high, conjugate=True)
+        kernels.sweep(len(inputs) + 1, Load(z, inputs), *steps, *stores)
+
+    @cached
+    def _steps(self) -> tuple[Indices, tuple[Step, ...], Indices, Indices]:
+        m, inputs, passes, outputs = self.half.routine()
+        bins, k = np.append(outputs, m), np.arange((m + 1) // 2)  # a spare slot, for Z[M] = Z[0]
+        pairs = np.column_stack([bins[k], bins[m - k]]).ravel()
+        steps = (
+            *passes,
+            Clear(bins[m:]),
+            Add(bins[[m, 0]]),
+            Untangle(pairs),
+            Weigh(roots(2 * m)[k], bins[m - k]),
+            Cross(pairs),
+        )
+        return inputs, steps, bins[k], bins[len(k) :]
+
+    def work(self) -> work.Work:
+        pairs = (self.half.length + 1) // 2
+        return work.total(self.half.work(), work.step(5 * pairs, 8 * pairs, 10 * pairs + 2))
+
+    def parts(self) -> Parts:
+        return ((1, self.half),)
+
+    def describe(self) -> str:
+        return "even and odd samples as one complex signal, then untangled"
 
 
 @dataclass(frozen=True)

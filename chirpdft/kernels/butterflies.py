@@ -54,8 +54,9 @@ def butterfly(x: Sequence[Pair]) -> list[Pair]:
 
 
 def untangle(x: Sequence[Pair]) -> list[Pair]:
-    """Return A[k] and B[k] from Z[k] and conj(Z[-k]), where z = a + i·b for real a and b."""
-    return [(x[0] + x[1]) * 0.5, ((x[0] - x[1]) * 0.5).quarter_turn()]
+    """Return A[k] and B[k] from Z[k] and Z[-k], where z = a + i·b for real a and b."""
+    mirror = Pair(x[1].re, -x[1].im)
+    return [(x[0] + mirror) * 0.5, ((x[0] - mirror) * 0.5).quarter_turn()]
 
 
 def _odd(x: Sequence[Pair]) -> list[Pair]:

@@ -86,18 +86,25 @@ class Untangle(NamedTuple):
     kind: int = 6
 
 
+class Cross(NamedTuple):
+    """Replace each two slots, paired likewise, by their sum and their difference."""
+
+    slots: Indices
+    kind: int = 7
+
+
 class Add(NamedTuple):
     """Add slots[1] to slots[0], slots[3] to slots[2], and so on."""
 
     slots: Indices
-    kind: int = 7
+    kind: int = 8
 
 
 class Clear(NamedTuple):
     """Set the slots to zero."""
 
     slots: Indices
-    kind: int = 8
+    kind: int = 9
 
 
-Step = Load | Store | Multiply | Weigh | Rotate | Butterflies | Untangle | Add | Clear
+Step = Load | Store | Multiply | Weigh | Rotate | Butterflies | Untangle | Cross | Add | Clear

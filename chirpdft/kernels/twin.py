@@ -11,6 +11,7 @@ from chirpdft.kernels.steps import (
     Add,
     Butterflies,
     Clear,
+    Cross,
     Load,
     Multiply,
     Rotate,
@@ -46,9 +47,10 @@ def sweep(steps: tuple[Step, ...], slots: int) -> None:
                     _multiply(scratch, rows, _rotation(step, column, factors))
                 case Butterflies():
                     _passes(step, scratch)
-                case Untangle(rows):
+                case Untangle(rows) | Cross(rows):
                     halves = rows[0::2], rows[1::2]
-                    results = untangle([Pair(*scratch[:, half]) for half in halves])
+                    mix = butterfly if isinstance(step, Cross) else untangle
+                    results = mix([Pair(*scratch[:, half]) for half in halves])
                     for half, result in zip(halves, results, strict=True):
                         scratch[0, half], scratch[1, half] = result.re, result.im
                 case Add(rows):

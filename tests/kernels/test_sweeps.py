@@ -37,6 +37,7 @@ def test_every_step(each_kernel, radices, columns):
                 steps.Weigh(noise(n, True), slots),
                 steps.Multiply(noise((n, columns), True, 1), slots),
                 steps.Untangle(slots[: n // 2 * 2]),
+                steps.Cross(slots[n % 2 :]),
                 steps.Add(slots[:2]),
                 steps.Butterflies(roots(n), np.array(radices), inverse=True),
                 steps.Store(out[..., ::-1], slots),

@@ -10,7 +10,7 @@ typedef ptrdiff_t Index;
 typedef unsigned __int128 Angle; /* 2^128 is one turn */
 typedef struct { double re, im; } Complex;
 
-enum { LOAD, STORE, MULTIPLY, WEIGH, ROTATE, BUTTERFLIES, UNTANGLE, ADD, CLEAR };
+enum { LOAD, STORE, MULTIPLY, WEIGH, ROTATE, BUTTERFLIES, UNTANGLE, CROSS, ADD, CLEAR };
 
 typedef struct {
     int kind, real, conjugate, inverse;

@@ -51,9 +51,11 @@ static TARGET void compute(const Step *s, Row *rows, Index column) {
             rows[slots[r]] = times(rows[slots[r]], spread(((const Complex *)s->data)[r]));
         break;
     case UNTANGLE:
+    case CROSS:
         for (Index r = 0; r + 1 < count; r += 2) {
             Row x[2] = {rows[slots[r]], rows[slots[r + 1]]};
-            untangle(x);
+            if (s->kind == CROSS) butterfly2(x);
+            else untangle(x);
             rows[slots[r]] = x[0], rows[slots[r + 1]] = x[1];
         }
         break;
