@@ -62,7 +62,7 @@ def test_threads_share_plans_and_tables():
             assert error(result, np.fft.rfft(x)) < 3e-15
 
 
-@pytest.mark.parametrize("n", [2**17, 200_003, 3**11])
+@pytest.mark.parametrize("n", [2**19, 200_003, 3**12])
 def test_workers_do_not_change_the_result(n):
     x = noise(n)
     assert np.array_equal(rfft(x, workers=1), rfft(x, workers=5))

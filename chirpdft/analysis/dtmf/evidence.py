@@ -58,7 +58,7 @@ def envelope(sums: Complexes, bursts: Bursts) -> Envelope:
     def magnitudes(first: Indices, count: int) -> Floats:
         """Return (block, tone, burst): sums along the short axes are then quick."""
         blocks = np.minimum(first + np.arange(count)[:, np.newaxis, np.newaxis], len(sums) - 1)
-        return np.abs(sums.take(blocks * len(TONES) + bursts.tones.T))
+        return np.asarray(np.abs(sums.take(blocks * len(TONES) + bursts.tones.T)))
 
     def level(blocks: Floats) -> Floats:
         return np.asarray(np.sqrt(np.square(blocks).sum(axis=0) / len(blocks)))

@@ -7,7 +7,7 @@
 #define MAX_STEPS 24
 #define MAX_THREADS 64
 #define MAX_SLOTS ((Index)1 << 32)
-#define POINTS_PER_THREAD 32768 /* less work than this does not repay starting a thread */
+#define POINTS_PER_THREAD 81920 /* less work than this does not repay starting a thread */
 
 static const Loops *usable[3]; /* best first */
 static int usable_count;
