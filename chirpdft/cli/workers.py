@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import pkgutil
 import signal
+import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -50,7 +51,9 @@ def inline() -> Iterator[Workers]:
 
 @contextmanager
 def local(count: int) -> Iterator[Workers]:
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start_worker)
+    # A fork need not import NumPy again, but is safe only on Linux and with no other thread.
+    method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context(method), _start_worker)
     try:
         yield Workers(pool, 8 * count, Share(max(1, kernels.CORES // count), count))
     except BaseException:
