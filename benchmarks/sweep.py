@@ -35,10 +35,11 @@ def fresh(x, algorithm):
 
 
 def times(n):
-    """Return the time of `auto`, of a copy, and of each method whose plan is another."""
+    """Return the time of `auto`, of a copy, and of each method that does other arithmetic."""
     x = np.random.default_rng(n).normal(size=n)
     names = [name for name in plans.fitting(n) if name in FAST_METHODS]
-    distinct = {chirpdft.plan(n, name, real=True): name for name in [*names, "auto"]}
+    found = {name: chirpdft.plan(n, name, real=True) for name in [*names, "auto"]}
+    distinct = {(plan.multiplications, plan.additions): name for name, plan in found.items()}
     calls = {name: partial(fresh, x, name) for name in distinct.values()}
     assert abs(calls["auto"]()[n // 3] - chirpdft.goertzel(x, n // 3, n)) < 1e-11 * math.sqrt(n)
     return measuring.interleaved(calls | {"copy": x.copy}, rounds=5 if n < 1e7 else 1)

@@ -115,11 +115,13 @@ class Rader:
         n, cycle = self.length, totient(self.length)
         if self.convolution.is_short:
             return work.total(self.convolution.work(), work.step(3, 0, 6))
-        moved = n if self.real else 2 * n
+        gather = n * (work.GATHER if n < work.CACHED_POINTS else work.FAR_GATHER)
         return work.total(
             self.convolution.work(),
-            work.Work(0, (3 * cycle // 2 if self.real else 4 * cycle), work.GATHER * moved),
-            work.storage(2 * n, work.GATHER * n),
+            work.Work(0, 3 * cycle // 2, gather)
+            if self.real
+            else work.Work(0, 4 * cycle, 2 * gather),
+            work.storage(2 * n, gather),
             self.shorter.work().times(2) if self.shorter else work.Work(),
         )
 

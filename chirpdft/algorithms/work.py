@@ -14,8 +14,8 @@ STREAM = 1.5
 """One point from memory to scratch and back."""
 FRESH = 3.0
 """The page faults of one point's worth of new memory."""
-GATHER = 11.0
-"""One point to or from a permuted place in memory."""
+GATHER, FAR_GATHER = 11.0, 30.0
+"""One point to or from a permuted place, within `CACHED_POINTS` and beyond. Only one core does."""
 NUMPY = 1.8
 """One element through one NumPy operation, for the methods that have no kernel."""
 CALL = 2000.0
@@ -23,6 +23,7 @@ CALL = 2000.0
 
 CACHED_SLOTS = 4096
 """A scratch larger than this leaves the second-level cache."""
+CACHED_POINTS = 1 << 17
 POINT_BYTES = 16
 SLOT_BYTES = 128
 

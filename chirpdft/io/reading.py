@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from chirpdft.errors import ChirpdftError, InputWarning, UsageError
 from chirpdft.io import pcm, wav
@@ -60,7 +60,8 @@ def open_stream(path: str, options: Options) -> Iterator[Stream]:
     with opened(path) as incoming:
         stream = Stream(path, _source(incoming, options, remarks), options, remarks)
         stream.is_piped = not incoming.is_file
-        yield stream
+        with closing(stream):
+            yield stream
 
 
 def _source(incoming: Incoming, options: Options, remarks: Remarks) -> Source:

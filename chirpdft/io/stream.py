@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Stream:
         self.is_piped = False
         self.on_block: Callable[[int], None] = lambda count: None
         """Told how many samples have been read so far."""
-        self._source, self._fill = source, options.fill
+        self._source, self._fill, self._clipped = source, options.fill, 0
         self._paired = options.iq and not source.complex
         self._choose(options.channel)
 
@@ -42,7 +42,8 @@ class Stream:
         """The number of samples: as far as the header tells, and exact once all are read."""
         if source.length is not None:
             self.length = max(0, min(source.length, self._stop or source.length) - self._first)
-        self._blocks: Iterator[Samples] = self._read()
+        self._reader = self._read()
+        self._blocks: Iterator[Samples] = self._reader
 
     @property
     def start(self) -> float:
@@ -51,6 +52,15 @@ class Stream:
 
     def __iter__(self) -> Iterator[Samples]:
         return self._blocks
+
+    def close(self) -> None:
+        """Free the last block, which the reader holds in a cycle, and tell of any clipping."""
+        self._reader.close()
+        if self._clipped:
+            self.remarks.warnings.append(
+                "The signal is clipped: it lies flat at full scale in "
+                f"{plural(self._clipped, 'place')}, which adds harmonics. Record at a lower level."
+            )
 
     def length_up_to(self, most: int) -> int:
         """Return the length or `most`, whichever is less. From a pipe, this reads ahead."""
@@ -77,7 +87,7 @@ class Stream:
             taken = block[:, : length - at]
             samples[:, at : at + taken.shape[1]] = taken
             at += taken.shape[1]
-            if at == most:
+            if at == most != self.length:  # only at its end does a reader know that it is damaged
                 break
         return samples[:, :at]
 
@@ -108,7 +118,7 @@ class Stream:
                 f"a name ({listed(names)}), or mix."
             )
 
-    def _read(self) -> Iterator[Samples]:
+    def _read(self) -> Generator[Samples, None, None]:
         count = 0
         for block in self._checked():
             if self._paired:
@@ -119,7 +129,7 @@ class Stream:
         self.length = count
 
     def _checked(self) -> Iterator[Samples]:
-        source, at, clipped = self._source, self._first, 0
+        source, at = self._source, self._first
         filler = Filler(self._fill) if self._fill else None
         for raw in self._span():
             with np.errstate(all="ignore"):
@@ -129,18 +139,13 @@ class Stream:
             if not peak <= LARGEST:
                 self._refuse_values(block, at, filler is not None)
             if peak >= source.ceiling:
-                clipped += _flat_tops(block, source.ceiling)
+                self._clipped += _flat_tops(block, source.ceiling)
             if source.scale != 1:
                 block *= source.scale
             at += block.shape[1]
             yield from filler.feed(block) if filler else (block,)
         if filler:
             yield from filler.finish(self.remarks)
-        if clipped:
-            self.remarks.warnings.append(
-                f"The signal is clipped: it lies flat at full scale in {plural(clipped, 'place')}, "
-                "which adds harmonics. Record at a lower level."
-            )
 
     def _span(self) -> Iterator[Raw]:
         """Yield the chosen rows, from --start for --duration."""

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -10,6 +11,7 @@ import pytest
 from distributed import LocalCluster
 
 from chirpdft.cli import workers
+from chirpdft.io.stream import Stream
 from support import COMMAND, dialled, noise, wav
 
 COMMANDS = ["transform", "goertzel --bins 697", "dtmf", "zoom --band 600:800"]
@@ -122,3 +124,13 @@ def test_a_scheduler_that_does_not_answer(cli, calls, monkeypatch):
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         cli.fails(f"psd calls --scheduler {address}", 1, "dask scheduler")
+
+
+def test_a_finished_file_is_freed_without_the_collector(cli):
+    gc.collect()
+    gc.disable()
+    try:
+        cli.ok(["transform", *[wav("a.wav", noise(900) / 9)] * 3, "--length", "500"])
+        assert not [each for each in gc.get_objects() if type(each) is Stream]
+    finally:
+        gc.enable()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from chirpdft import limits
-from support import noise, rows_of, wav
+from support import noise, rows_of, tone, wav
 
 READERS = [
     "transform",
@@ -97,3 +97,20 @@ def test_names_stay_text(cli, command):
     assert "\x1b" not in done.out + done.err + Path("out.svg").read_text()
     assert "[red]" in done.out
     assert not any(row["channel"].startswith("=") for row in rows_of("out.csv"))
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["transform", "transform --length 999", "zoom --band 1:9", "measure", "psd", "spectrogram"],
+)
+def test_every_command_warns_of_clipping(cli, command):
+    wav("in.wav", tone(100, 1, 8000, 2).clip(-1, 1), subtype="PCM_16")
+    assert cli.ok(f"{command} in.wav").err.count("clipped") == 1
+
+
+@pytest.mark.parametrize("command", ["transform", "measure", "psd", "dtmf", "goertzel --bins 9"])
+@pytest.mark.parametrize("name", ["in.wav", "in.flac", "in.aiff"])
+def test_every_command_warns_of_a_file_cut_short(cli, command, name):
+    path = Path(wav(name, noise(40_000) / 9, subtype="PCM_16"))
+    path.write_bytes(path.read_bytes()[:50_000])
+    assert "cut short" in cli.ok(f"{command} {name}").err
