@@ -77,7 +77,7 @@ reading = together(
         "--raw", values.RAW, f"Headerless samples: {RAW_TYPES}; s16be:2 is big-endian stereo."
     ),
     _reading("--time-column", str, "A table's times: a number, a name, or none.", metavar="C"),
-    _reading("--time-unit", values.TIME_UNIT, "Their unit: s, ms, us, ns, min, h."),
+    _reading("--time-unit", values.TIME_UNIT, "Their unit: s, ms, us, ns, min, h, d."),
     _reading("--resample", bool, "Interpolate across gaps and uneven steps."),
     _reading("--fill", FILLS, "Replace cells that are no number: linear, previous or zero."),
     _reading("--decimal", DECIMALS, "The decimal mark: point or comma."),

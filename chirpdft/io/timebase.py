@@ -147,10 +147,11 @@ def _unit(
             return scale, f", in {name} since 1970"
         if table.stated and math.isclose(step * scale * table.stated.rate, 1, rel_tol=0.05):
             return scale, f", in {name} by {table.stated.where}" if scale < 1 else ""
-    if "dat" in time.name.casefold() and _SERIAL_DATES[0] < first < _SERIAL_DATES[1]:
+    may_be_days = _SERIAL_DATES[0] < first < _SERIAL_DATES[1]
+    if may_be_days and "dat" in time.name.casefold():
         return DAY, ", in a spreadsheet's days"
     # Loggers often count milliseconds, but rarely in steps much below one.
-    if step >= 0.5 and (options.resample or not options.rate):
+    if (step >= 0.5 or may_be_days) and (options.resample or not options.rate):
         remarks.warnings.append(
             f"The file does not give the unit of {time.label()}. It is taken as seconds, which "
             f"makes the rate {engineering(1 / step, 'Hz')}; if that is wrong, give --time-unit."

@@ -62,6 +62,7 @@ QUIRKS = {
     "a text column": ("t,state,x\n" + lines(lambda i, x: f"{i / 100},ok,{x}"), 100),
     "time last": ("x,time (s)\n" + lines(lambda i, x: f"{x},{i / 100}"), 100),
     "units in cells": (lines(lambda i, x: f"{10 * i} ms,{x} V"), 100),
+    "units in cells and in names": ("t (ms),x\n" + lines(lambda i, x: f"{10 * i} ms,{x}"), 100),
     "a repeated header": ("t,x\n" + TIMED.replace("\n1.0,", "\nt,x\n1.0,"), 100),
     "empty rows": ("t,x\n" + TIMED.replace("\n1.0,", "\n,\n\n1.0,"), 100),
     "a typographic minus": (TIMED.replace("-", "\u2212"), 100),
@@ -101,6 +102,28 @@ def test_one_signal_in_any_dialect(seed):
     signal = text(end.join(preamble + table) + any_of("", end), encoding)
     assert (signal.rate, signal.channels) == (500, tuple(header[1:]))
     assert signal.samples.tolist() == samples.tolist()
+
+
+@pytest.mark.parametrize("cell", ["", "#DIV/0!", "about 0"])
+def test_a_first_row_without_its_time_is_not_taken_for_the_header(cell):
+    content = "time (ms),x\n" + lines(lambda i, x: f"{i or cell},{x}")
+    with pytest.raises(ChirpdftError, match="Row 2, column 1"):
+        text(content)
+    signal = text(content, fill="linear")
+    assert (signal.rate, signal.samples.tolist()) == (1000, [X.tolist()])
+
+
+def test_a_setting_under_the_names_is_announced():
+    with pytest.warns(InputWarning, match="Row 2 left out"):
+        signal = text(f"time (ms),x\nGain,2\n{TIMED}")
+    assert (signal.rate, signal.channels) == (100_000, ("x",))
+
+
+def test_times_that_may_be_a_spreadsheets_days():
+    content = "timestamp,x\n" + lines(lambda i, x: f"{45356.5 + i / 8640},{x}")
+    with pytest.warns(InputWarning, match="--time-unit"):
+        text(content)
+    assert text(content, time_unit="d").rate == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize("cell", ["", "OVERLOAD", "nan", "inf", "1e999", "1.2.3"])

@@ -36,7 +36,7 @@ def table(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
     numbers, values = body.parse(lines, first, last, layout, remarks)
     body.announce_unused(lines[first : last + 1], layout, names, remarks)
     columns = [
-        Column(at + 1, names.get(at, form.label), units.get(at, form.unit), line, form.stamp)
+        Column(at + 1, names.get(at, form.label), form.unit or units.get(at, ""), line, form.stamp)
         for (at, form), line in zip(layout.forms.items(), values, strict=True)
     ]
 

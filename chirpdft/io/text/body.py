@@ -1,5 +1,6 @@
 """Where the block of numbers begins and ends, and its values. No row is dropped unannounced."""
 
+import re
 import warnings
 
 import numpy as np
@@ -20,6 +21,12 @@ CHUNK_CELLS = 1 << 15
 def extent(lines: list[str], layout: Layout, remarks: Remarks) -> tuple[int, int]:
     """Return the indices of the first and the last line of data."""
     first = _first(lines, layout)
+    if first > 1 and layout.is_stray(*lines[first - 2 : first]):
+        cell = layout.split(lines[first - 1])[min(layout.forms)]
+        if re.fullmatch(r"[^\W\d]\D*", cell):  # it may be a setting, such as each channel's gain
+            remarks.warnings.append(f"Row {first} left out: it begins with {cell[:40]!r}.")
+        else:
+            first -= 1
     last = next(at for at in reversed(range(len(lines))) if _is_data(lines[at], layout))
     if footer := [line.strip() for line in lines[last + 1 :] if not _is_empty(line, layout)]:
         remarks.warnings.append(

@@ -36,13 +36,15 @@ def read(
 ) -> tuple[dict[int, str], dict[int, str], Stated | None]:
     """Return names and units by their index in a row, and the stated rate."""
     above = [at for at in range(max(0, first - 500), first) if re.search(r"\w", lines[at])]
-    rows = [_as_header(lines[at], layout) for at in above[-2:]]
+    stray = first > 1 and layout.is_stray(*lines[first - 2 : first])
+    titles = above[:-1] if stray else above
+    rows = [_as_header(lines[at], layout) for at in titles[-2:]]
     names, units, heading = {}, {}, None
     if len(rows) == 2 and rows[0] and rows[1] and _are_units([rows[1][at] for at in layout.forms]):
-        names, heading = dict(enumerate(rows[0])), above[-2]
+        names, heading = dict(enumerate(rows[0])), titles[-2]
         units = {at: cell.strip("()[] ") for at, cell in enumerate(rows[1]) if cell}
     elif rows and rows[-1]:
-        names, heading = dict(enumerate(rows[-1])), above[-1]
+        names, heading = dict(enumerate(rows[-1])), titles[-1]
     units = {at: unit for at, name in names.items() if (unit := _unit_in(name))} | units
     units = {at: unit for at, unit in units.items() if not unit[:1].isdigit()}
     beside = range(first, min(first + _ROWS_BESIDE, len(lines)))

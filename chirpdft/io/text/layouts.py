@@ -51,6 +51,12 @@ class Layout(NamedTuple):
         """Say whether a row has a number too many, as when two lines have run together."""
         return len(row) > self.width and cells.form(row[self.width]) is not None
 
+    def is_stray(self, above: str, line: str) -> bool:
+        """Say whether a line under a row of names lacks only its first value."""
+        names, (first, *others) = self.split(above), self.holds(self.split(line))
+        named = all(at < len(names) and names[at] for at in self.forms)
+        return named and not any(self.holds(names)) and not first and any(others) and all(others)
+
     def describe(self) -> str:
         comma = any(form.mark == "," for form in self.forms.values())
         parts = (
