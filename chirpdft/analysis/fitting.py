@@ -42,7 +42,7 @@ class Model:
         self._spectrum, self._values = spectrum, spectrum.values[channel]
         self.real = not spectrum.grid.complex
         self.per_bin = spectrum.samples / spectrum.grid.length
-        self.scale = float(spectrum.amplitudes[channel].max()) or 1.0
+        self.scale = max(float(spectrum.amplitudes[channel].max()), 1e-300)
         """Values are divided by this, so that their squares cannot underflow."""
 
     def around(self, position: float, reach: float) -> Indices:
