@@ -7,7 +7,8 @@ import sys
 import tempfile
 from importlib import import_module
 
-NAMES = ("first_call", "repeated", "sweep", "commands", "text", "long_files", "dtmf", "archives")
+ENGINE = ("first_call", "repeated", "sweep")
+NAMES = (*ENGINE, "commands", "text", "long_files", "archives", "dtmf", "dtmf_scores")
 
 names = sys.argv[1:] or NAMES
 if not set(names) <= set(NAMES):

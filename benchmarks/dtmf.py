@@ -8,7 +8,7 @@ import contextlib
 import ctypes
 import ctypes.util
 import io
-from functools import partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -23,11 +23,18 @@ RATE = 8000
 SOUNDS = Path("/usr/share/asterisk")
 
 
+def dialled(keys, amplitude, seconds, rng):
+    """Return the keys at random phases, each followed by 60 to 100 ms of silence."""
+    time, parts = np.arange(round(seconds * RATE)) / RATE, []
+    for row, column in (divmod(KEYS.index(key), 4) for key in keys):
+        turns = np.outer(TONES[[row, 4 + column]], time) + rng.random((2, 1))
+        parts += [amplitude * np.sin(2 * np.pi * turns).sum(0), np.zeros(rng.integers(480, 800))]
+    return np.concatenate([parts[-1], *parts])
+
+
 def call(minutes, background):
     """Write a call in which all sixteen keys are dialled each minute, and return the keys."""
-    time = np.arange(RATE // 5) / RATE
-    waves = 0.15 * np.sin(2 * np.pi * TONES[:, np.newaxis] * time) * (abs(time - 0.1) < 0.04)
-    keys = (waves[:4, np.newaxis] + waves[4:]).ravel()
+    keys = dialled(KEYS, 0.15, 0.08, np.random.default_rng(0))
     samples = np.resize(background, (minutes, 60 * RATE))
     samples[:, : len(keys)] = keys
     soundfile.write("call.wav", samples.ravel(), RATE, "PCM_16")
@@ -40,7 +47,17 @@ def ours():
     return out.getvalue().strip()
 
 
-def spandsp(library):
+@cache
+def libspandsp():
+    if not (name := ctypes.util.find_library("spandsp")):
+        raise SystemExit("This benchmark needs spandsp. Install Debian's libspandsp2.")
+    library = ctypes.CDLL(name)
+    library.dtmf_rx_init.restype = ctypes.c_void_p
+    return library
+
+
+def spandsp():
+    library = libspandsp()
     receiver, found = ctypes.c_void_p(library.dtmf_rx_init(None, None, None)), b""
     digits = ctypes.create_string_buffer(129)
     for block in soundfile.blocks("call.wav", 10 * RATE, dtype="int16"):
@@ -57,16 +74,10 @@ def main():
         if paths := sorted(SOUNDS.glob(pattern)):
             backgrounds[kind] = np.concatenate([soundfile.read(path)[0] for path in paths])
 
-    if name := ctypes.util.find_library("spandsp"):
-        library = ctypes.CDLL(name)
-        library.dtmf_rx_init.restype = ctypes.c_void_p
-        for kind, background in backgrounds.items():
-            assert call(60, background) == ours() == spandsp(library)
-            calls = {"ours": ours, "spandsp": partial(spandsp, library)}
-            a, b = measuring.interleaved(calls).values()
-            print(f"an hour of keys and {kind:<7} {a:.3f} s, spandsp {b:.3f} s, ratio {a / b:.2f}")
-    else:
-        print("spandsp is not installed.")
+    for kind, background in backgrounds.items():
+        assert call(60, background) == ours() == spandsp()
+        a, b = measuring.interleaved({"ours": ours, "spandsp": spandsp}, rounds=11).values()
+        print(f"an hour of keys and {kind:<7} {a:.3f} s, spandsp {b:.3f} s, ratio {a / b:.2f}")
 
     for minutes in (6, 60):
         call(minutes, backgrounds.get("speech", backgrounds["noise"]))
