@@ -114,3 +114,8 @@ def test_every_command_warns_of_a_file_cut_short(cli, command, name):
     path = Path(wav(name, noise(40_000) / 9, subtype="PCM_16"))
     path.write_bytes(path.read_bytes()[:50_000])
     assert "cut short" in cli.ok(f"{command} {name}").err
+
+
+def test_an_unknown_command(cli):
+    cli.fails("gertzel in.wav", 2, "`chirpdft goertzel`")
+    cli.fails("in.wav", 2, "`chirpdft transform FILE`")

@@ -32,6 +32,16 @@ class _Lazy(click.Group):
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in NAMES and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            near, *_ = *get_close_matches(args[0], NAMES), "transform FILE"
+            ctx.fail(f"There is no command {args[0]!r}. Try `chirpdft {near}`.")
+        return super().resolve_command(ctx, args)
+
 
 def _version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
