@@ -22,8 +22,9 @@ LARGEST_BUTTERFLY = 61
 LONGEST_SWEEP = 1024
 """Longer columns leave room in cache for so few lanes that another sweep is cheaper."""
 
-LONGEST_SHORT_CONVOLUTION = 4096
-"""A convolution saves two sweeps by staying in one scratch, so it may be longer."""
+LONGEST_SHORT_CONVOLUTION, SLOTS_PER_LINE = 65536, 2048
+"""A convolution saves three sweeps by staying in one scratch, so it may be far longer, if there
+are lines enough to fill the lanes and to repay so large a scratch."""
 
 SHORTEST_REAL_SPLIT = 8
 """Below this, untangling costs all that pairing saves."""
@@ -144,7 +145,8 @@ def fast_length(n: int) -> int:
 
 
 def _convolution(n: int, lines: int) -> Convolution:
-    fits = n <= (LONGEST_SHORT_CONVOLUTION if lines >= LANES // 2 else LONGEST_SWEEP)
+    longest = min(SLOTS_PER_LINE * lines, LONGEST_SHORT_CONVOLUTION)
+    fits = n <= (longest if lines >= LANES // 2 else LONGEST_SWEEP)
     return _short_convolution(n) if fits else long_convolution(n)
 
 

@@ -72,7 +72,7 @@ def products(points: int) -> Work:
 def stream(points: int, slots: int = 0) -> Work:
     """The loads and stores of one sweep."""
     spill = 1 + slots / CACHED_SLOTS
-    return Work(nanoseconds=STREAM * points * min(spill, 8), memory=SLOT_BYTES * slots)
+    return Work(nanoseconds=STREAM * points * min(spill, 3), memory=SLOT_BYTES * slots)
 
 
 def storage(points: int, nanoseconds: float = 0.0) -> Work:
