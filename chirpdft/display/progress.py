@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,6 +20,7 @@ class Progress:
         self.done, self.total, self.hidden = 0, 0, False
         self._label, self._counted, self._drawn = label, counted, 0
         self._ended, self._lock = threading.Event(), threading.Lock()
+        self._began = time.monotonic()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
     def __enter__(self) -> "Progress":
@@ -33,21 +35,24 @@ class Progress:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Clear the bar, so that something else can be printed."""
+        """Clear the bar while something else is printed."""
         with self._lock:
-            if self._drawn:
+            if was_drawn := self._drawn:
                 self._write("")
             yield
+            if was_drawn:
+                self._draw()
 
     def _run(self) -> None:
-        seconds = PATIENCE_SECONDS
-        self._ended.wait(seconds)
+        self._ended.wait(PATIENCE_SECONDS)
         while not self._ended.is_set():
             with self._lock:
-                if not (self._ended.is_set() or self.hidden):
-                    self._write(self._line(seconds))
+                self._draw()
             self._ended.wait(_REFRESH_SECONDS)
-            seconds += _REFRESH_SECONDS
+
+    def _draw(self) -> None:
+        if not (self._ended.is_set() or self.hidden):
+            self._write(self._line(time.monotonic() - self._began))
 
     def _line(self, seconds: float) -> str:
         label = shortened(self._label, width() // 4)

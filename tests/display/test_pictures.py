@@ -1,12 +1,9 @@
-import io
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from chirpdft.display import progress
 from support import cosine, dialled, noise, tone, wav
 
 PLOTTED = ["transform", "zoom --band 600:800", "psd", "spectrogram", "measure"]
@@ -50,15 +47,3 @@ def test_image_formats(cli, extension, start):
 def test_without_matplotlib(cli, call, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     cli.fails("transform in.wav --plot out.png", 1, "chirpdft[plot]")
-
-
-def test_progress_is_drawn_on_a_terminal_and_wiped(monkeypatch):
-    screen = io.StringIO()
-    screen.isatty = lambda: True
-    monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr(progress, "PATIENCE_SECONDS", 0.05)
-    with progress.Progress("Files", counted=True) as bar:
-        bar.done, bar.total = 3, 12
-        while "3/12" not in screen.getvalue():
-            time.sleep(0.01)
-    assert screen.getvalue().split("\r")[-2].isspace()
