@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chirpdft.analysis.grid import Grid
+from chirpdft.analysis.grid import EVERYTHING, Grid
 from chirpdft.analysis.peaks import DEPTH
 from chirpdft.analysis.segments import Segments
 from chirpdft.kernels.arrays import Floats
@@ -34,14 +34,15 @@ def density(blocks: Blocks, segments: Segments) -> Floats:
 def peaks(line: Floats, grid: Grid, count: int) -> list[tuple[float, float]]:
     """Return the frequency and density of one channel's highest peaks within the band."""
     whole, band = grid.whole(), grid.bins()
-    levels = grid._replace(band=(-np.inf, np.inf)).rising(line)
+    levels = grid._replace(band=EVERYTHING).rising(line)
     padded = np.pad(levels, 1, mode="edge")
     summits = np.flatnonzero((levels > padded[:-2]) & (levels >= padded[2:]))
     summits = summits[(summits >= band.start - whole.start) & (summits < band.stop - whole.start)]
+    deepest = DEPTH**2 * levels.max()
     found: list[tuple[float, float]] = []
     for at in summits[np.argsort(-levels[summits])[: _TRIED * count]].tolist():
         near, around = (levels[max(at - r, 0) : at + r + 1] for r in (_SUMMIT, _SURROUNDINGS))
-        floor = max(PROMINENCE * np.sort(around)[len(around) // 2], DEPTH**2 * levels.max())
+        floor = max(PROMINENCE * np.sort(around)[len(around) // 2], deepest)
         if len(found) < count and levels[at] == near.max() and levels[at] > floor:
             a, b, c = np.log(np.maximum(padded[at : at + 3], 1e-6 * levels[at]))
             shift = 0.5 * (c - a) / (2 * b - a - c) if at + 1 < len(levels) else 0

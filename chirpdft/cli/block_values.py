@@ -1,11 +1,14 @@
 """What `goertzel --block` keeps of each block: on disk for -o, pooled for a chart, and listed."""
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
+from chirpdft import limits
 from chirpdft.analysis import pooling
 from chirpdft.analysis.grid import decibels, sides
+from chirpdft.analysis.tones import Blockwise
 from chirpdft.cli import reports
 from chirpdft.cli.jobs import Targets
 from chirpdft.display.charts import Curves
@@ -16,7 +19,7 @@ from chirpdft.io import results
 from chirpdft.io.spool import Spool
 from chirpdft.io.stream import Stream
 from chirpdft.io.writing import Result
-from chirpdft.kernels.arrays import Complexes, Floats, Indices
+from chirpdft.kernels.arrays import Complexes, Floats, Indices, Samples
 
 MOST_LISTED = 100_000
 """A report is held in memory, so more values than this must go to a file."""
@@ -26,10 +29,18 @@ MOST_CURVES = 8
 
 class BlockValues:
     def __init__(
-        self, stream: Stream, frequencies: list[float], block: int, targets: Targets, listing: bool
+        self,
+        stream: Stream,
+        frequencies: list[Fraction],
+        block: int,
+        targets: Targets,
+        listing: bool,
     ) -> None:
+        held = min(block, stream.length or block) * len(stream.channels)
+        limits.require(32 * held, "One block", "Give a shorter --block.")
         self._stream, self._block, self._listing = stream, block, listing
-        self._frequencies, self._rate = np.array(frequencies), stream.rate or 1.0
+        self._frequencies, self._rate = np.array(frequencies, float), stream.rate or 1.0
+        self._blockwise = Blockwise(frequencies, self._rate, block)
         self._sides = sides(self._frequencies, self._rate, stream.complex)
         shape = len(frequencies), len(stream.channels)
         self._timeline = pooling.Timeline((min(shape[0] * shape[1], MOST_CURVES),))
@@ -39,7 +50,13 @@ class BlockValues:
         self.count = 0
         self.listed: list[Report] = []
 
-    def add(self, batches: Iterable[tuple[int, Complexes]]) -> None:
+    def feed(self, samples: Samples) -> None:
+        self._add(self._blockwise.feed(samples))
+
+    def finish(self) -> None:
+        self._add(self._blockwise.finish())
+
+    def _add(self, batches: Iterable[tuple[int, Complexes]]) -> None:
         """Take blocks' lengths with their sums as (block, tone, channel)."""
         for length, sums in batches:
             first, self.count = self.count, self.count + len(sums)

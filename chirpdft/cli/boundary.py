@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import click
 
+from chirpdft import limits
 from chirpdft.cli.commands import group
 from chirpdft.display.terminal import complain
 from chirpdft.errors import ChirpdftError
@@ -51,10 +52,14 @@ def invoke(arguments: list[str]) -> int:
     return 0
 
 
+def name_of(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
 @contextmanager
 def explained(path: str | None = None) -> Iterator[None]:
     """Turn the system's faults into ours, and name the file that they concern."""
-    prefix = "" if path is None else f"{'standard input' if path == '-' else path}: "
+    prefix = "" if path is None else f"{name_of(path)}: "
     try:
         yield
     except ChirpdftError as error:
@@ -62,8 +67,7 @@ def explained(path: str | None = None) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except MemoryError:
-        fix = "Take a part with --start and --duration, or average with `chirpdft psd`"
-        raise ChirpdftError(f"{prefix}Memory ran out. {fix}.") from None
+        raise ChirpdftError(f"{prefix}Memory ran out. {limits.SHORTER}") from None
     except OSError as error:
         fix = "Check the disk and its free space"
         raise ChirpdftError(f"{prefix}{error.strerror or error}. {fix}.") from None

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
-from chirpdft.cli.boundary import explained
+from chirpdft.cli.boundary import explained, name_of
 from chirpdft.cli.options import IMAGES
 from chirpdft.display.charts import Chart
 from chirpdft.display.progress import Progress
@@ -83,19 +83,15 @@ class Job(NamedTuple):
                 progress.hidden = self.is_live and stream.is_piped
                 stream.on_block = lambda count: setattr(progress, "done", count)
             outcome = self.analyse(stream, targets)
-        targets.write(outcome, os.path.basename(name_of(stream)))
+        targets.write(outcome, os.path.basename(name_of(path)))
         report = outcome.report | {"warnings": stream.remarks.warnings}
         return Outcome(report, chart=outcome.chart)
-
-
-def name_of(stream: Stream) -> str:
-    return "standard input" if stream.name == "-" else stream.name
 
 
 def about(stream: Stream, samples: int | None = None) -> dict[str, Any]:
     """Return the `input` of a report, once the stream has been read."""
     return {
-        "file": name_of(stream),
+        "file": name_of(stream.name),
         "format": stream.format,
         "samples": stream.length if samples is None else samples,
         "rate": stream.rate,

@@ -65,10 +65,8 @@ def _reading(names: str, kind: Any, text: str, **more: Any) -> Decorator:
     return option(names, kind, text, "Reading", **more)
 
 
-rate = _reading("--rate", values.RATE, "Samples per second, in place of the file's.")
-
 reading = together(
-    rate,
+    _reading("--rate", values.RATE, "Samples per second, in place of the file's."),
     _reading("--channel", str, "One channel: a number from 1, a name, or mix.", metavar="C"),
     _reading("--start", values.START, "Skip to this time (samples if no rate).", default=0.0),
     _reading("--duration", values.DURATION, "Read only this long."),

@@ -21,11 +21,11 @@ from chirpdft.io.stream import Stream
 class Many(NamedTuple):
     """The options for many files."""
 
-    output_dir: str | None
-    extension: str | None
-    skip_existing: bool
-    jobs: int | None
-    scheduler: str | None
+    output_dir: str | None = None
+    extension: str | None = None
+    skip_existing: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
 
 
 class Request(NamedTuple):
@@ -46,7 +46,7 @@ class Request(NamedTuple):
             return {name: given.pop(name) for name in fields if name in given}
 
         files, as_json = given.pop("files", ()), given.pop("as_json")
-        many = Many(**dict.fromkeys(Many._fields) | taken(Many._fields))  # type: ignore[arg-type]
+        many = Many(**taken(Many._fields))
         reading, targets = Options(**taken(Options._fields)), Targets(**taken(Targets._fields))
         if as_json and targets.output == "-":
             raise UsageError("--json and -o - both need standard output. Give -o a file's name.")

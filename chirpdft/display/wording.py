@@ -8,7 +8,7 @@ from typing import Any
 from chirpdft.analysis.grid import SILENCE_DB
 from chirpdft.display import layout
 from chirpdft.display.charts import Axis
-from chirpdft.io.source import FULL_SCALE
+from chirpdft.io.source import FULL_SCALE, numbered
 from chirpdft.units import engineering, listed, plural
 
 Report = dict[str, Any]
@@ -31,6 +31,9 @@ class Words:
         if self.rate and not 1 <= abs(value) < 1e4:
             return engineering(value, "Hz", digits)
         return f"{float(f'{value:.{digits}g}'):.12g}" + (" Hz" if self.rate else "")
+
+    def band(self, ends: Sequence[float] | None) -> str:
+        return " to ".join(map(self.frequency, ends or ()))
 
     def width(self, value: float) -> str:
         return engineering(value, "Hz") if self.rate else f"{value:.4g} cycles per sample"
@@ -77,7 +80,7 @@ class Words:
     def about_input(self) -> list[tuple[str, str]]:
         """Return the facts that open every report."""
         read, count = self.input, len(self.channels)
-        named = f" ({listed(self.channels)})" if self.channels != _numbers(count) else ""
+        named = f" ({listed(self.channels)})" if tuple(self.channels) != numbered(count) else ""
         samples = plural(read["samples"], "complex sample" if read["complex"] else "sample")
         span = f" from {self.time(read['start'])}" if read["start"] else ""
         if self.rate:
@@ -102,10 +105,6 @@ class Words:
         lines = layout.table(["Channel", *header][first:], shown, left=1 - first) if rows else []
         more = f"and {len(rows) - len(shown):,} more; --json lists them all"
         return lines + (layout.paragraph(more, "dim") if len(shown) < len(rows) else [])
-
-
-def _numbers(count: int) -> list[str]:
-    return [str(number + 1) for number in range(count)]
 
 
 def factors(primes: Sequence[int]) -> str:

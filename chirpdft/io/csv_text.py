@@ -18,9 +18,8 @@ def cell(value: object) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in value)
     if text.lstrip().startswith(_FORMULA_STARTS):
         text = "'" + text
-    for separator in ";\t":  # some locales split here, and see no quotes in mid-cell
-        for start in _FORMULA_STARTS:
-            text = text.replace(separator + start, f"{separator}'{start}")
+    for start in _FORMULA_STARTS:  # some locales split at a semicolon, and see no quotes there
+        text = text.replace(f";{start}", f";'{start}")
     return '"' + text.replace('"', '""') + '"' if set(text) & set(',";') else text
 
 

@@ -16,7 +16,7 @@ from chirpdft.units import engineering, listed, plural
 LARGEST = 1e140
 """Beyond this, the square of a long sum of samples would overflow."""
 
-SHORTER = "Take a part with --start and --duration, or average with `chirpdft psd`."
+_ALL = 1 << 62
 
 
 class Stream:
@@ -62,7 +62,7 @@ class Stream:
                 f"{plural(self._clipped, 'place')}, which adds harmonics. Record at a lower level."
             )
 
-    def length_up_to(self, most: int) -> int:
+    def length_up_to(self, most: int = _ALL) -> int:
         """Return the length or `most`, whichever is less. From a pipe, this reads ahead."""
         if self.length is None:
             ahead, count = [], 0
@@ -77,7 +77,7 @@ class Stream:
             next(self._blocks)  # raises, with the reason
         return most if self.length is None else min(most, self.length)
 
-    def load(self, most: int = 1 << 62) -> Samples:
+    def load(self, most: int = _ALL) -> Samples:
         """Return all the samples, or the first so many."""
         length = self.length_up_to(most)
         self._require(length)
@@ -93,7 +93,7 @@ class Stream:
 
     def _require(self, length: int) -> None:
         needed = length * len(self.channels) * (16 if self.complex else 8)
-        limits.require(needed, f"Holding {length:,} samples", SHORTER)
+        limits.require(needed, f"Holding {length:,} samples", limits.SHORTER)
 
     def _choose(self, wanted: str | None) -> None:
         """Set the names of the channels, and the source's rows that make them."""

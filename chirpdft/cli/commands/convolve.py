@@ -73,7 +73,7 @@ def analyse(
             f"It has {len(stream.channels)} channels and the filter has {len(response)}. "
             "Give a filter with one, or pick one with --channel."
         )
-    length, taps = stream.length_up_to(1 << 62), response.shape[1]
+    length, taps = stream.length_up_to(), response.shape[1]
     real = not (stream.complex or about["complex"])
     needed = (8 if real else 16) * ((length + taps) * (2 * len(names) + 2) + 16 * min(length, taps))
     limits.require(

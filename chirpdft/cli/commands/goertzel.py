@@ -10,7 +10,7 @@ from chirpdft import limits
 from chirpdft.analysis import presence
 from chirpdft.analysis.grid import sides
 from chirpdft.analysis.presence import Span, Watcher
-from chirpdft.analysis.tones import Blockwise, Totals
+from chirpdft.analysis.tones import Totals
 from chirpdft.cli import jobs, options, reports, values
 from chirpdft.cli.block_values import BlockValues
 from chirpdft.cli.jobs import Outcome, Targets
@@ -86,19 +86,15 @@ def analyse(settings: Settings, stream: Stream, targets: Targets) -> Outcome:
     exact = _frequencies(settings, stream, block)
     frequencies = [float(frequency) for frequency in exact]
     totals, watchers = Totals(exact, rate, count), _watchers(frequencies, stream)
-    blockwise = Blockwise(exact, rate, block) if block else None
-    kept = BlockValues(stream, frequencies, block or 1, targets, settings.listing)
-    limits.require(
-        32 * count * min(block or 0, stream.length or block or 0),
-        "One block",
-        "Give a shorter --block.",
-    )
+    kept = BlockValues(stream, exact, block, targets, settings.listing) if block else None
     for samples in stream:
         totals.feed(samples)
         for watcher in watchers:
             watcher.feed(samples)
-        kept.add(blockwise.feed(samples) if blockwise else ())
-    kept.add(blockwise.finish() if blockwise else ())
+        if kept:
+            kept.feed(samples)
+    if kept:
+        kept.finish()
 
     sums = totals.sums()
     amplitudes = np.abs(sums) * sides(np.array(frequencies), rate, stream.complex) / totals.samples
@@ -120,10 +116,10 @@ def analyse(settings: Settings, stream: Stream, targets: Targets) -> Outcome:
             for channel, key, start, stop in keys
         ],
         "block": block,
-        "block_count": kept.count,
-        "blocks": kept.listed,
+        "block_count": kept.count if kept else 0,
+        "blocks": kept.listed if kept else [],
     }
-    if block:
+    if kept:
         return Outcome(report, kept.result(report), kept.chart(report))
     return Outcome(
         report, _result(report, frequencies, sums, amplitudes), _chart(report, frequencies)
@@ -135,7 +131,7 @@ def _frequencies(settings: Settings, stream: Stream, block: int | None) -> list[
     if not settings.are_bins:
         reports.check_frequencies(settings.numbers, stream, "--bins")
         return numbers
-    n = block or stream.length_up_to(1 << 62)
+    n = block or stream.length_up_to()
     low, high = (-(n // 2), n - 1) if stream.complex else (0, n / 2)
     if outside := [number for number in settings.numbers if not low <= number <= high]:
         raise UsageError(

@@ -17,7 +17,7 @@ from chirpdft.display.pages.tones import MEASURE
 from chirpdft.display.wording import Report, Words
 from chirpdft.errors import UsageError
 from chirpdft.io import results
-from chirpdft.io.stream import SHORTER, Stream
+from chirpdft.io.stream import Stream
 
 FIGURES = (
     "frequency",
@@ -62,11 +62,11 @@ def command(request: Request, harmonics: int, band: Band) -> None:
 def analyse(harmonics: int, band: Band, stream: Stream, targets: Targets) -> Outcome:
     if stream.complex:
         raise UsageError("measure takes a real signal. Leave out --iq, or measure I and Q apart.")
-    length = stream.length_up_to(1 << 62)
+    length = stream.length_up_to()
     needed = spectrum.memory(
         reports.grid_of(stream, length), length, len(stream.channels) + 1, distortion.WINDOW
     )
-    limits.require(needed, f"Measuring {length:,} samples", SHORTER)
+    limits.require(needed, f"Measuring {length:,} samples", limits.SHORTER)
     samples = stream.load()
     grid = reports.grid_of(stream, samples.shape[1], band)
     whole = spectrum.transform(samples, grid, distortion.WINDOW)

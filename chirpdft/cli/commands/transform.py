@@ -18,7 +18,7 @@ from chirpdft.cli.running import Request, analysis
 from chirpdft.display.pages.spectra import TRANSFORM
 from chirpdft.display.wording import Report
 from chirpdft.io import csv_text, results
-from chirpdft.io.stream import SHORTER, Stream
+from chirpdft.io.stream import Stream
 from chirpdft.io.writing import Result
 
 
@@ -93,9 +93,9 @@ def _transform(settings: Settings, stream: Stream) -> Spectrum:
             grid, held, len(stream.channels), settings.window, settings.algorithm
         )
         fix = "Give a smaller --length. " if held < length else ""
-        limits.require(needed, f"A transform of {length:,} points", fix + SHORTER)
+        limits.require(needed, f"A transform of {length:,} points", fix + limits.SHORTER)
 
-    length = settings.length or stream.length_up_to(plans.LONGEST)
+    length = settings.length or stream.length_up_to()
     check(length)
     samples = stream.load(length)
     if not settings.length and samples.shape[1] < length:  # the header promised more

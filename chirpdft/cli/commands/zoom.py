@@ -19,7 +19,7 @@ from chirpdft.cli.running import Request, analysis
 from chirpdft.display.pages.spectra import ZOOM
 from chirpdft.evaluations import on_spiral
 from chirpdft.io import csv_text, results
-from chirpdft.io.stream import SHORTER, Stream
+from chirpdft.io.stream import Stream
 from chirpdft.io.writing import Result
 
 _BYTES_PER_POINT = 80
@@ -69,14 +69,17 @@ def analyse(settings: Settings, stream: Stream, targets: Targets) -> Outcome:
         given if np.isfinite(given) else end for given, end in zip(settings.band, ends, strict=True)
     )
     reports.check_frequencies([low, high], stream, "--band")
-    length = stream.length_up_to(1 << 62)
+    length = stream.length_up_to()
     needed = _BYTES_PER_POINT * (length + settings.points) * (1 + count)
-    limits.require(needed, f"A zoom of {length:,} samples", f"Give fewer --points. {SHORTER}")
+    limits.require(
+        needed, f"A zoom of {length:,} samples", f"Give fewer --points. {limits.SHORTER}"
+    )
 
     samples = stream.load()
     spectrum.detrend(samples, settings.detrend)
     whole = spectrum.transform(samples, reports.grid_of(stream, samples.shape[1]), settings.window)
-    samples *= settings.window.samples(samples.shape[1])
+    if not settings.window.is_flat:
+        samples *= settings.window.samples(samples.shape[1])
     sums = on_spiral(samples, (low, high), settings.points, rate, settings.radius)
     frequencies = np.linspace(low, high, settings.points)
     amplitudes = np.abs(sums) * (sides(frequencies, rate, stream.complex) / whole.gain)

@@ -19,10 +19,6 @@ def _window(report: Report, words: Words) -> str:
     return f"{report['window']}{trend}; resolution {words.width(report['resolution'])}"
 
 
-def _band(report: Report, words: Words) -> str:
-    return " to ".join(words.frequency(end) for end in report["band"]) if report["band"] else ""
-
-
 def _levels(report: Report, words: Words) -> tuple[str, str]:
     texts = []
     for level in report["levels"][:4]:
@@ -31,7 +27,7 @@ def _levels(report: Report, words: Words) -> tuple[str, str]:
         texts.append(
             f"{words.amplitude(level['rms'])} ({words.level(level['rms_db'], 'dB')}){offset}"
         )
-    within = f" from {_band(report, words)}" if report["band"] else ""
+    within = f" from {words.band(report['band'])}" if report["band"] else ""
     return "RMS", "; ".join(texts) + ("; ..." if len(report["levels"]) > 4 else "") + within
 
 
@@ -86,7 +82,10 @@ def _zoom(report: Report, plot: list[str]) -> list[str]:
     apart = words.width((high - low) / max(report["points"] - 1, 1))
     radius = f"{inner:.12g}" if inner == outer else f"{inner:.12g} to {outer:.12g}"
     facts = [
-        ("Band", f"{_band(report, words)}, {plural(report['points'], 'point')}, {apart} apart"),
+        (
+            "Band",
+            f"{words.band(report['band'])}, {plural(report['points'], 'point')}, {apart} apart",
+        ),
         (
             "Method",
             "chirp-z, " + ("on the unit circle" if radius == "1" else f"at radius {radius}"),
@@ -131,7 +130,7 @@ def _spectrogram(report: Report, plot: list[str]) -> list[str]:
     frequency = words.frequency(top["frequency"], 100 * report["resolution"])
     place = f"{frequency}, {words.time(top['time'])}"
     highest = f"{words.level(top['db'])} at {place}{where}" if top["db"] > SILENCE_DB else "silence"
-    facts = [*_segments(report, words), ("Band", _band(report, words)), ("Highest", highest)]
+    facts = [*_segments(report, words), ("Band", words.band(report["band"])), ("Highest", highest)]
     return layout.sections(layout.facts(words.about_input() + facts), plot)
 
 

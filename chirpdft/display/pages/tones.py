@@ -122,7 +122,7 @@ def _measurement(found: Report, words: Words, spacing: float) -> list[str]:
 
 def _measure(report: Report, plot: list[str]) -> list[str]:
     words = Words(report)
-    band = " to ".join(map(words.frequency, report["band"] or ()))
+    band = words.band(report["band"])
     spacing = (words.rate or 1) / report["input"]["samples"]
     found = (_measurement(each, words, spacing) for each in report["measurements"])
     return layout.sections(layout.facts([*words.about_input(), ("Band", band)]), *found)
