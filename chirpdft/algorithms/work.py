@@ -1,7 +1,7 @@
 """What a transform costs: exact operation counts, and the planner's model of time and memory.
 
-The rates are nanoseconds on one AVX2 core, fitted by least squares to first calls at the lengths
-of benchmarks/sweep.py. Only their ratios steer the planner, so it chooses alike on every machine.
+The rates are nanoseconds on one AVX2 core, fitted to first calls at the lengths of
+benchmarks/sweep.py. Only their ratios steer the planner, so it chooses alike on every machine.
 """
 
 from typing import NamedTuple

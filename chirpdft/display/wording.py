@@ -98,13 +98,18 @@ class Words:
             ("Signal", samples + pace),
         ]
 
-    def table(self, header: Sequence[str], rows: list[tuple[str, ...]], most: int = 0) -> list[str]:
-        """Each row starts with its channel, which is shown if there are several."""
+    def table(
+        self, header: Sequence[str], rows: list[tuple[str, ...]], total: int = 0
+    ) -> list[str]:
+        """Each row starts with its channel, which is shown if there are several.
+
+        `total` is the number of rows that there were, if these are only some.
+        """
         first = 0 if len(self.channels) > 1 else 1
-        shown = [row[first:] for row in (rows[:most] if most else rows)]
+        shown = [row[first:] for row in rows]
         lines = layout.table(["Channel", *header][first:], shown, left=1 - first) if rows else []
-        more = f"and {len(rows) - len(shown):,} more; --json lists them all"
-        return lines + (layout.paragraph(more, "dim") if len(shown) < len(rows) else [])
+        more = f"and {total - len(rows):,} more; --json lists them all"
+        return lines + (layout.paragraph(more, "dim") if total > len(rows) else [])
 
 
 def factors(primes: Sequence[int]) -> str:

@@ -72,6 +72,14 @@ def test_opposite_channels_both_show(cli):
     assert sorted((p["channel"], round(p["frequency"])) for p in peaks) == [("1", 440), ("2", 440)]
 
 
+@pytest.mark.parametrize("command", ["transform", "psd"])
+def test_peaks_left_off_the_screen_are_counted(cli, command):
+    five = sum(tone(500 * k, 1, 8000, 0.1 / k) for k in range(1, 6))
+    wav("in.wav", np.c_[five, five])
+    assert len(cli.json(f"{command} in.wav")["peaks"]) == 10
+    assert "and 4 more; --json" in cli.ok(f"{command} in.wav").out
+
+
 def test_a_very_faint_tone(cli):
     wav("in.wav", cosine(9001, 700.3, -130), subtype="FLOAT")
     assert [round(p["db"], 2) for p in cli.json("transform in.wav")["peaks"]] == [-130]

@@ -1,7 +1,7 @@
 """The screen: stretches in which one row tone and one column tone lead, at a steady level.
 
 It sees only the eight Goertzel sums of each 10 ms block, so it is cheap, and it is lenient:
-speech passes it about twice a second. `evidence` then looks closely.
+speech passes it about three times a second. `evidence` then looks closely.
 """
 
 from typing import NamedTuple

@@ -53,7 +53,7 @@ def _peak_table(report: Report, words: Words) -> list[str]:
         )
         for peak in _shown(report["peaks"])
     ]
-    return words.table(["Peak", "Amplitude", "Level"], rows) or ["No peaks."]
+    return words.table(["Peak", "Amplitude", "Level"], rows, len(report["peaks"])) or ["No peaks."]
 
 
 def _strongest(report: Report, unit: str = "") -> tuple[str, ...]:
@@ -120,8 +120,8 @@ def _psd(report: Report, plot: list[str]) -> list[str]:
         for peak in _shown(report["peaks"])
     ]
     facts = [*words.about_input(), *_segments(report, words), _levels(report, words)]
-    table = words.table(["Peak", "Density", "Level"], rows) or ["No peak stands out."]
-    return layout.sections(layout.facts(facts), plot, table)
+    table = words.table(["Peak", "Density", "Level"], rows, len(report["peaks"]))
+    return layout.sections(layout.facts(facts), plot, table or ["No peak stands out."])
 
 
 def _spectrogram(report: Report, plot: list[str]) -> list[str]:

@@ -32,9 +32,9 @@ def _goertzel(report: Report, plot: list[str]) -> list[str]:
     return layout.sections(
         layout.facts(words.about_input()),
         ["Over the whole signal:", *whole],
-        words.table(["Present", "Start", "Duration", "Level"], spans, MOST_ROWS)
+        words.table(["Present", "Start", "Duration", "Level"], spans[:MOST_ROWS], len(spans))
         or ["No tone stands clear of its surroundings at any time."],
-        words.table(["DTMF key", "Start", "Duration"], keys, MOST_ROWS),
+        words.table(["DTMF key", "Start", "Duration"], keys[:MOST_ROWS], len(keys)),
         words.table(["Block", *header], blocks[:MOST_ROWS])
         + (
             layout.paragraph(f"and {unlisted:,} more; -o writes them all", "dim")
