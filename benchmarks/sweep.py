@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 import chirpdft
 from benchmarks import measuring
-from chirpdft import plans
-from chirpdft.algorithms import tables
+from chirpdft.algorithms.shared import tables
+from chirpdft.engine import plans
 
 PICTURE = Path("sweep.png").resolve()
 FAST_METHODS = ("radix-2", "radix-4", "mixed-radix", "rader", "bluestein")

@@ -12,34 +12,48 @@ __all__ = [
     "Signal",
     "convolve",
     "czt",
+    "dtmf",
     "fft",
     "goertzel",
     "ifft",
     "irfft",
+    "measure",
     "plan",
+    "psd",
     "read",
     "rfft",
+    "spectrogram",
+    "spectrum",
+    "tones",
     "zoom",
 ]
 
 if TYPE_CHECKING:
+    from chirpdft.api.dtmf import dtmf
+    from chirpdft.api.measure import measure
+    from chirpdft.api.psd import psd
+    from chirpdft.api.sources import read
+    from chirpdft.api.spectrogram import spectrogram
+    from chirpdft.api.spectrum import spectrum
+    from chirpdft.api.tones import tones
+    from chirpdft.engine.evaluations import czt, goertzel, zoom
+    from chirpdft.engine.filtering import convolve
+    from chirpdft.engine.plans import Plan, plan
+    from chirpdft.engine.transforms import fft, ifft, irfft, rfft
     from chirpdft.errors import ChirpdftError, InputWarning
-    from chirpdft.evaluations import czt, goertzel, zoom
-    from chirpdft.filtering import convolve
-    from chirpdft.io.reading import read
-    from chirpdft.plans import Plan, plan
     from chirpdft.signals import Signal
-    from chirpdft.transforms import fft, ifft, irfft, rfft
 else:
     # Loaded on first use, so that a command pays only for what it runs.
+    _ANALYSES = ("dtmf", "measure", "psd", "spectrogram", "spectrum", "tones")
     _HOMES = {
+        **{f"api.{name}": (name,) for name in _ANALYSES},
+        "api.sources": ("read",),
+        "engine.evaluations": ("czt", "goertzel", "zoom"),
+        "engine.filtering": ("convolve",),
+        "engine.plans": ("Plan", "plan"),
+        "engine.transforms": ("fft", "ifft", "irfft", "rfft"),
         "errors": ("ChirpdftError", "InputWarning"),
-        "evaluations": ("czt", "goertzel", "zoom"),
-        "filtering": ("convolve",),
-        "io.reading": ("read",),
-        "plans": ("Plan", "plan"),
         "signals": ("Signal",),
-        "transforms": ("fft", "ifft", "irfft", "rfft"),
     }
 
     def __getattr__(name: str) -> object:

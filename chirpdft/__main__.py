@@ -10,7 +10,10 @@ def main() -> None:
     gc.set_threshold(100_000)  # imports make many objects, and no garbage
     from chirpdft.cli.boundary import run
 
-    run()
+    try:
+        run()
+    finally:
+        gc.freeze()  # nor is it worth looking for any on the way out
 
 
 if __name__ == "__main__":

@@ -12,8 +12,6 @@ from chirpdft.units import size
 SURELY_FITS = 32 << 20
 """Smaller needs are not worth asking the system about."""
 
-SHORTER = "Take a part with --start and --duration, or average with `chirpdft psd`."
-
 sharers = 1
 """The processes that draw on the machine's memory at once. Each may count on an equal part."""
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from chirpdft import kernels
-from chirpdft.algorithms import tables
+from chirpdft.algorithms.shared import tables
 from chirpdft.cli.boundary import invoke
 
 

@@ -10,8 +10,8 @@ import click
 import pytest
 
 import chirpdft
-from chirpdft import plans
 from chirpdft.cli.commands import NAMES, group
+from chirpdft.engine import plans
 from support import ROOT, noise, wav
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -3,12 +3,14 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
 from support import ROOT
 
-LAYERS = ["cli", "display", "io", "analysis", "", "algorithms", "kernels"]
+LAYERS = ["cli", "api", "display", "reading", "writing", "analysis", "reports", "engine"]
+LAYERS += ["algorithms", "", "kernels"]
 OTHER_FFTS = ("scipy", "numpy.fft", "pyfftw", "ducc0", "mkl_fft")
 
 PACKAGE = ROOT / "chirpdft"
@@ -34,6 +36,19 @@ def test_imports_point_down():
         ours = [name.split(".")[1:] for name in imported(path) if name.startswith("chirpdft.")]
         own = depth(path.relative_to(PACKAGE).parts)
         assert [parts for parts in ours if depth(parts) < own] == [], path
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    def name_of(path):
+        return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+    names = set(map(name_of, MODULES))
+    graph = {
+        name_of(path): {n if n in names else n.rpartition(".")[0] for n in imported(path)} & names
+        for path in MODULES
+    }
+    graph = {name: needed - {name} for name, needed in graph.items()}
+    assert set(TopologicalSorter(graph).static_order()) == names
 
 
 def test_no_other_fft_is_used():

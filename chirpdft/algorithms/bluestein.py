@@ -13,10 +13,10 @@ Cost: that convolution and N + K complex multiplications.
 from dataclasses import dataclass
 
 from chirpdft import kernels
-from chirpdft.algorithms import lanes, work
-from chirpdft.algorithms.convolution import Convolution
-from chirpdft.algorithms.node import Parts
-from chirpdft.algorithms.tables import cached, dft_chirp, in_order
+from chirpdft.algorithms.shared import lanes, work
+from chirpdft.algorithms.shared.convolution import Convolution
+from chirpdft.algorithms.shared.node import Parts
+from chirpdft.algorithms.shared.tables import cached, dft_chirp, in_order
 from chirpdft.kernels.arrays import Complexes, Samples
 from chirpdft.kernels.phase import Chirp
 from chirpdft.kernels.steps import Clear, Weigh

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpdft import kernels
-from chirpdft.algorithms import work
-from chirpdft.algorithms.integers import squares_modulo
-from chirpdft.algorithms.node import Parts, turned
-from chirpdft.algorithms.tables import dft_chirp, roots
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.integers import squares_modulo
+from chirpdft.algorithms.shared.node import Parts, turned
+from chirpdft.algorithms.shared.tables import dft_chirp, roots
 from chirpdft.kernels.arrays import Complexes
 
 

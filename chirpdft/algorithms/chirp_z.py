@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpdft.algorithms.bluestein import chirp_filter
-from chirpdft.algorithms.convolution import Convolution
+from chirpdft.algorithms.shared.convolution import Convolution
 from chirpdft.kernels.arrays import Complexes, Floats, Samples
 from chirpdft.kernels.phase import TURN, Chirp, multiples, phasors, turns
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpdft import kernels
-from chirpdft.algorithms import work
-from chirpdft.algorithms.node import Node, Parts
-from chirpdft.algorithms.tables import in_order
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.node import Node, Parts
+from chirpdft.algorithms.shared.tables import in_order
 from chirpdft.kernels.arrays import Complexes, Samples
 from chirpdft.kernels.phase import twiddles
 from chirpdft.kernels.steps import Load, Rotate, Store

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from chirpdft import kernels
-from chirpdft.algorithms import work
+from chirpdft.algorithms.shared import work
 from chirpdft.kernels.arrays import Complexes, Samples
 from chirpdft.kernels.phase import TURN, Chirp, Ratio, turns
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirpdft.algorithms import work
-from chirpdft.algorithms.node import Parts, turned
-from chirpdft.algorithms.tables import roots
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.node import Parts, turned
+from chirpdft.algorithms.shared.tables import roots
 from chirpdft.kernels.arrays import Complexes, Floats
 
 

@@ -13,11 +13,12 @@ Cost: L·cost(M) + M·cost(L) + N complex multiplications.
 from dataclasses import dataclass
 
 from chirpdft import kernels
-from chirpdft.algorithms import radix2, work
-from chirpdft.algorithms.integers import factorize
-from chirpdft.algorithms.lanes import Short
-from chirpdft.algorithms.node import Node, Parts
-from chirpdft.algorithms.passes import Passes
+from chirpdft.algorithms import radix2
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.integers import factorize
+from chirpdft.algorithms.shared.lanes import Short
+from chirpdft.algorithms.shared.node import Node, Parts
+from chirpdft.algorithms.shared.passes import Passes
 from chirpdft.kernels.arrays import Complexes, Samples
 from chirpdft.kernels.phase import twiddles
 from chirpdft.kernels.steps import Load, Rotate, Store

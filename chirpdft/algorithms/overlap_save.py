@@ -10,7 +10,7 @@ Cost: about log L operations for each output, in place of M.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chirpdft.algorithms.convolution import WORK_POINTS, Convolution
+from chirpdft.algorithms.shared.convolution import WORK_POINTS, Convolution
 from chirpdft.kernels.arrays import Samples
 
 

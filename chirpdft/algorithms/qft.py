@@ -14,8 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chirpdft.algorithms import direct, work
-from chirpdft.algorithms.node import Parts, turned
+from chirpdft.algorithms import direct
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.node import Parts, turned
 from chirpdft.kernels.arrays import Complexes
 
 

@@ -17,12 +17,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpdft import kernels
-from chirpdft.algorithms import work
-from chirpdft.algorithms.convolution import Convolution
-from chirpdft.algorithms.integers import factorize, powers, primitive_root, totient
-from chirpdft.algorithms.lanes import Routine
-from chirpdft.algorithms.node import Node, Parts
-from chirpdft.algorithms.tables import cached, roots
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.convolution import Convolution
+from chirpdft.algorithms.shared.integers import factorize, powers, primitive_root, totient
+from chirpdft.algorithms.shared.lanes import Routine
+from chirpdft.algorithms.shared.node import Node, Parts
+from chirpdft.algorithms.shared.tables import cached, roots
 from chirpdft.kernels.arrays import Complexes, Indices, Samples
 from chirpdft.kernels.memory import allocate
 from chirpdft.kernels.phase import TURN, Chirp

@@ -7,7 +7,7 @@ joined by `mixed_radix.Split`.
 Cost: the textbook's (N/2)·log2 N complex multiplications, less the trivial ones.
 """
 
-from chirpdft.algorithms.passes import Passes
+from chirpdft.algorithms.shared.passes import Passes
 
 
 def fits(n: int) -> bool:

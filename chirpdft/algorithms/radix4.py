@@ -6,7 +6,7 @@ Cost: (3N/8)·log2 N complex multiplications, a quarter fewer than radix-2's.
 """
 
 from chirpdft.algorithms import radix2
-from chirpdft.algorithms.passes import Passes
+from chirpdft.algorithms.shared.passes import Passes
 
 
 def fits(n: int) -> bool:

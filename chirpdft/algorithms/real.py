@@ -17,11 +17,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpdft import kernels
-from chirpdft.algorithms import work
-from chirpdft.algorithms.lanes import Short, as_columns
-from chirpdft.algorithms.node import Node, Parts
-from chirpdft.algorithms.passes import Passes
-from chirpdft.algorithms.tables import cached, roots
+from chirpdft.algorithms.shared import work
+from chirpdft.algorithms.shared.lanes import Short, as_columns
+from chirpdft.algorithms.shared.node import Node, Parts
+from chirpdft.algorithms.shared.passes import Passes
+from chirpdft.algorithms.shared.tables import cached, roots
 from chirpdft.kernels.arrays import Complexes, Floats, Indices
 from chirpdft.kernels.phase import twiddles
 from chirpdft.kernels.steps import Add, Clear, Cross, Load, Rotate, Step, Store, Untangle, Weigh

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpdft import kernels
-from chirpdft.analysis import peaks, spectrum
-from chirpdft.analysis.grid import Grid
-from chirpdft.analysis.spectrum import Spectrum
+from chirpdft.analysis import dft, peaks
+from chirpdft.analysis.dft import Dft
+from chirpdft.analysis.grid import Grid, decibels, power_decibels
 from chirpdft.analysis.windows import Window
 from chirpdft.kernels.arrays import Floats
 from chirpdft.kernels.phase import Chirp, turns
+from chirpdft.reports.distortion import Harmonic, Measurement
 
 WINDOW = Window("blackman-harris")
 
@@ -33,7 +34,7 @@ CLOSE = 0.01
 _CHUNK = 1 << 13
 
 
-class Harmonic(NamedTuple):
+class Partial(NamedTuple):
     order: int
     frequency: float
     """Where it is found, which is folded back if it lies above Nyquist."""
@@ -42,8 +43,8 @@ class Harmonic(NamedTuple):
 
 
 class Distortion(NamedTuple):
-    fundamental: Harmonic
-    harmonics: list[Harmonic]
+    fundamental: Partial
+    harmonics: list[Partial]
     """Those within the band that fall on no lower one."""
     noise: float
     """Its power."""
@@ -52,7 +53,7 @@ class Distortion(NamedTuple):
     is_steady: bool
 
 
-def measure(whole: Spectrum, channel: int, samples: Floats, highest: int) -> Distortion | None:
+def measure(whole: Dft, channel: int, samples: Floats, highest: int) -> Distortion | None:
     """Measure one channel, given its spectrum under `WINDOW`. None means no dominant tone."""
     grid, n = whole.grid, len(samples)
     found = peaks.find(whole, channel, 2)[1] if n >= FEWEST_SAMPLES else []
@@ -70,7 +71,7 @@ def measure(whole: Spectrum, channel: int, samples: Floats, highest: int) -> Dis
 
     lines = [_harmonic(grid, cycle, h, *weights[2 * i + 1 :][:2]) for i, h in enumerate(orders)]
     harmonics = [line for line in lines[1:] if grid.band[0] <= line.frequency <= grid.band[1]]
-    rest = spectrum.transform(left[np.newaxis], grid, WINDOW)
+    rest = dft.transform(left[np.newaxis], grid, WINDOW)
     limited = grid.bins() != grid.whole()
     noise = float(rest.rms()[0]) ** 2 if limited else float(left @ left) / (n - len(weights) - 1)
     other = max((peak.amplitude for peak in peaks.find(rest, 0, 1)[1]), default=0.0)
@@ -80,6 +81,34 @@ def measure(whole: Spectrum, channel: int, samples: Floats, highest: int) -> Dis
         return None
     spur = max([other, *(line.amplitude for line in harmonics)])
     return Distortion(tone, harmonics, noise, spur, _is_steady(rest, tone, noise))
+
+
+def figures(channel: str, found: Distortion | None, rate: float) -> Measurement:
+    if not found:
+        return Measurement(channel, None, None, None, None, None, None, None, None, None, ())
+    tone, harmonic_power = found.fundamental, math.fsum(line.power for line in found.harmonics)
+
+    def relative(power: float) -> float:
+        return float(power_decibels(power / tone.power))
+
+    def harmonic(line: Partial) -> Harmonic:
+        levels = line.amplitude, float(decibels(line.amplitude)), relative(line.power)
+        return Harmonic(line.order, line.frequency, *levels, line.order * tone.frequency > rate / 2)
+
+    sinad = -relative(harmonic_power + found.noise)
+    return Measurement(
+        channel,
+        tone.frequency,
+        tone.amplitude,
+        float(decibels(tone.amplitude)),
+        thd_db=relative(harmonic_power) if found.harmonics else None,
+        thd_n_db=-sinad,
+        snr_db=-relative(found.noise),
+        sinad_db=sinad,
+        sfdr_db=-float(decibels(found.spur / tone.amplitude)),
+        enob=(sinad - 10 * math.log10(1.5)) / (20 * math.log10(2)),
+        harmonics=tuple(map(harmonic, found.harmonics)),
+    )
 
 
 def _folded(cycle: float) -> float:
@@ -118,13 +147,13 @@ def _fit(samples: Floats, cycle: float, orders: list[int], drifting: bool) -> Fl
     return np.asarray(np.linalg.lstsq(gram, products, rcond=1e-4)[0])  # a sine vanishes at Nyquist
 
 
-def _harmonic(grid: Grid, cycle: float, order: int, a: float, b: float) -> Harmonic:
+def _harmonic(grid: Grid, cycle: float, order: int, a: float, b: float) -> Partial:
     place, amplitude = _folded(order * cycle), math.hypot(a, b)
     at_nyquist = (0.5 - place) * grid.length < 0.01
-    return Harmonic(order, place * grid.rate, amplitude, amplitude**2 / (1 if at_nyquist else 2))
+    return Partial(order, place * grid.rate, amplitude, amplitude**2 / (1 if at_nyquist else 2))
 
 
-def _is_steady(rest: Spectrum, tone: Harmonic, noise: float) -> bool:
+def _is_steady(rest: Dft, tone: Partial, noise: float) -> bool:
     reach = max(CLOSE * tone.frequency, WINDOW.lobe * rest.grid.spacing)
     close = rest.grid._replace(band=(tone.frequency - reach, tone.frequency + reach))
     if 8 * len(close.bins()) > len(rest.grid.bins()) or noise < peaks.DEPTH**2 * tone.power:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpdft.analysis.spectrum import Spectrum
+from chirpdft.analysis.dft import Dft
 from chirpdft.kernels.arrays import Complexes, Floats, Indices
 
 REACH = 2.2
@@ -38,7 +38,7 @@ def _distinct(bins: Indices) -> Indices:
 class Model:
     """One channel of a spectrum, scaled so that a tone on a bin reads as its value."""
 
-    def __init__(self, spectrum: Spectrum, channel: int) -> None:
+    def __init__(self, spectrum: Dft, channel: int) -> None:
         self._spectrum, self._values = spectrum, spectrum.values[channel]
         self.real = not spectrum.grid.complex
         self.per_bin = spectrum.samples / spectrum.grid.length

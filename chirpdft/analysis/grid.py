@@ -7,9 +7,7 @@ import numpy as np
 
 from chirpdft.errors import UsageError
 from chirpdft.kernels.arrays import Floats, Indices, Samples
-
-Band = tuple[float, float]
-EVERYTHING = (-math.inf, math.inf)
+from chirpdft.notation import EVERYTHING, Band
 
 SILENCE_DB = -6000.0
 """The level given to an amplitude of zero, since JSON and spreadsheets have no -inf."""

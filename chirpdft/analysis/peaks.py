@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from chirpdft.analysis.dft import Dft
 from chirpdft.analysis.fitting import EDGE, REACH, Model, Tone
-from chirpdft.analysis.spectrum import Spectrum
 from chirpdft.kernels.arrays import Floats, Indices, Mask
+from chirpdft.notation import Band
 
 DEPTH = 10 ** (-140 / 20)
 """Further below the strongest peak lie the rounding products of a float WAV."""
@@ -41,13 +42,13 @@ _SPARE_ROUNDS = 12
 _FEWEST_FOR_NOISE = 64
 
 
-class Peak(NamedTuple):
+class Line(NamedTuple):
     frequency: float
     amplitude: float
     phase: float
 
 
-def find(spectrum: Spectrum, channel: int, count: int) -> tuple[complex, list[Peak]]:
+def find(spectrum: Dft, channel: int, count: int) -> tuple[complex, list[Line]]:
     """Return a channel's DC offset, and its peaks within the band, strongest first.
 
     The offset counts as a peak only if there is no other.
@@ -63,14 +64,22 @@ def find(spectrum: Spectrum, channel: int, count: int) -> tuple[complex, list[Pe
     readings = (
         (tone.position * per_tone, search.reading(tone) * scale) for tone in search.listed()
     )
-    peaks = [Peak(frequency, *cmath.polar(value)) for frequency, value in readings]
+    peaks = [Line(frequency, *cmath.polar(value)) for frequency, value in readings]
     if not peaks and offset and count and 0 in spectrum.grid.bins():
-        peaks = [Peak(0.0, abs(offset), cmath.phase(offset))]
+        peaks = [Line(0.0, abs(offset), cmath.phase(offset))]
     return offset, sorted(peaks, key=lambda peak: -peak.amplitude)[:count]
 
 
+def find_between(spectrum: Dft, channel: int, band: Band, count: int) -> list[Line]:
+    """The band may be narrower than a bin, so the search takes one more on each side."""
+    grid = spectrum.grid
+    wider = grid._replace(band=(band[0] - grid.spacing, band[1] + grid.spacing))
+    found = find(spectrum._replace(grid=wider), channel, count)[1]
+    return [peak for peak in found if band[0] <= peak.frequency <= band[1]]
+
+
 class _Search:
-    def __init__(self, spectrum: Spectrum, channel: int) -> None:
+    def __init__(self, spectrum: Dft, channel: int) -> None:
         self.model = model = Model(spectrum, channel)
         self._spectrum, self._levels = spectrum, spectrum.amplitudes[channel]
         grid, band = spectrum.grid, spectrum.grid.bins()

@@ -42,7 +42,7 @@ TOGETHER_SECONDS, TOGETHER_RATIO = 0.03, 6.0
 _ENDS = 4
 
 
-class Span(NamedTuple):
+class Presence(NamedTuple):
     channel: int
     frequency: float
     start: float
@@ -103,7 +103,7 @@ class Watcher:
         self._silence = np.zeros_like(like, shape=(len(like), self._hop))
         self._frames = 0
         self._open: dict[int, _Run] = {}
-        self._spans: list[Span] = []
+        self._spans: list[Presence] = []
         self.feed(self._silence)  # so that frame j is centred on sample j·hop
 
     def feed(self, block: Samples) -> None:
@@ -121,7 +121,7 @@ class Watcher:
                 self._follow(channel, *rows)
             self._frames += frames.shape[1]
 
-    def finish(self, samples: int) -> list[Span]:
+    def finish(self, samples: int) -> list[Presence]:
         for _ in range(2):
             self.feed(self._silence)
         for channel in list(self._open):
@@ -147,15 +147,15 @@ class Watcher:
             first, last = run.first + _edge(run.head), run.first + run.count - 1
             last_edge, seconds = last - _edge(run.tail[::-1]), self._hop / self._rate
             times = max(first, 0) * seconds, last_edge * seconds
-            self._spans.append(Span(channel, self._frequency, *times, run.amplitude()))
+            self._spans.append(Presence(channel, self._frequency, *times, run.amplitude()))
 
 
-def keys(spans: list[Span], seconds: float) -> Iterator[tuple[int, str, float, float]]:
+def keys(spans: list[Presence], seconds: float) -> Iterator[tuple[int, str, float, float]]:
     """Yield the channel, key, start and stop wherever a DTMF pair sounds together.
 
     The spans are in order of their start, in a signal of so many seconds.
     """
-    sounding: list[Span] = []
+    sounding: list[Presence] = []
     for span in spans:
         sounding = [other for other in sounding if other.stop > span.start]
         for other in sounding:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chirpdft import transforms
+from chirpdft.analysis.dft import detrend
 from chirpdft.analysis.grid import Grid
-from chirpdft.analysis.spectrum import detrend
 from chirpdft.analysis.windows import Window
+from chirpdft.engine import transforms
 from chirpdft.kernels.arrays import Complexes
 from chirpdft.signals import Blocks, Segmenter
 
@@ -16,7 +16,7 @@ class Segments:
     """The grid's length is that of one segment."""
 
     def __init__(self, grid: Grid, overlap: int, window: Window, trend: str | None = None) -> None:
-        self.grid, self.hop, self.window, self._trend = grid, grid.length - overlap, window, trend
+        self.grid, self.hop, self.window, self.trend = grid, grid.length - overlap, window, trend
         self._taper = window.samples(grid.length)
         self.gain, self.energy = float(self._taper.sum()), float(self._taper @ self._taper)
         self.count = 0
@@ -38,8 +38,8 @@ class Segments:
         dft = transforms.fft if self.grid.complex else transforms.rfft
         for block in blocks:
             for batch in segmenter.feed(block):
-                if self._trend:
+                if self.trend:
                     batch = np.array(batch)
-                    detrend(batch, self._trend)
+                    detrend(batch, self.trend)
                 self.count += batch.shape[1]
                 yield dft(batch * self._taper)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from chirpdft.analysis.grid import EVERYTHING, Grid
+from chirpdft.analysis.grid import Grid
 from chirpdft.analysis.peaks import DEPTH
 from chirpdft.analysis.segments import Segments
 from chirpdft.kernels.arrays import Floats
+from chirpdft.notation import EVERYTHING
 from chirpdft.signals import Blocks
 
 SHORTEST_DEFAULT, LONGEST_DEFAULT = 256, 65536
@@ -29,6 +30,11 @@ def density(blocks: Blocks, segments: Segments) -> Floats:
     squares = np.asarray(sum(np.einsum("csk,csk->ck", part, part) for part in parts))
     power = segments.grid.fold(squares[:, 0::2] + squares[:, 1::2])
     return power / (segments.count * segments.grid.rate * segments.energy)
+
+
+def rms(density: Floats, grid: Grid) -> Floats:
+    """Return each channel's level within the band."""
+    return np.asarray(np.sqrt(grid.stored(density).sum(axis=1) * grid.spacing))
 
 
 def peaks(line: Floats, grid: Grid, count: int) -> list[tuple[float, float]]:

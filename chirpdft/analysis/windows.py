@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpdft.algorithms.tables import roots
+from chirpdft.algorithms.shared.tables import roots
 from chirpdft.errors import UsageError
 from chirpdft.kernels.arrays import Complexes, Floats
 

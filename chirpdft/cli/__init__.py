@@ -1,1 +1,1 @@
-"""The command line: parse, call the library, and hand the result to `display` or `io`."""
+"""The command line: parse the options, call one function of `api`, and show its result."""

@@ -4,16 +4,13 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NoReturn
 
 import click
 
-from chirpdft import limits
 from chirpdft.cli.commands import group
 from chirpdft.display.terminal import complain
-from chirpdft.errors import ChirpdftError
+from chirpdft.errors import ChirpdftError, explained
 
 FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
 
@@ -43,31 +40,10 @@ def invoke(arguments: list[str]) -> int:
         complain("error", f"{' '.join(error.format_message().split())} See `{command} --help`.")
         return BAD_USAGE
     except ChirpdftError as error:
-        complain("error", str(error))
+        complain("error", f"{error.file}: {error}" if error.file else str(error))
         return error.status
     except BrokenPipeError:
         return PIPE_CLOSED
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
-
-
-def name_of(path: str) -> str:
-    return "standard input" if path == "-" else path
-
-
-@contextmanager
-def explained(path: str | None = None) -> Iterator[None]:
-    """Turn the system's faults into ours, and name the file that they concern."""
-    prefix = "" if path is None else f"{name_of(path)}: "
-    try:
-        yield
-    except ChirpdftError as error:
-        raise type(error)(f"{prefix}{error}") from None
-    except BrokenPipeError:
-        raise
-    except MemoryError:
-        raise ChirpdftError(f"{prefix}Memory ran out. {limits.SHORTER}") from None
-    except OSError as error:
-        fix = "Check the disk and its free space"
-        raise ChirpdftError(f"{prefix}{error.strerror or error}. {fix}.") from None

@@ -5,23 +5,34 @@ from typing import Any
 
 import click
 
-from chirpdft import plans
-from chirpdft.analysis.grid import EVERYTHING
-from chirpdft.analysis.spectrum import DETRENDS
-from chirpdft.analysis.windows import NAMES
-from chirpdft.cli import values
+from chirpdft import notation
+from chirpdft.analysis.dft import DETRENDS
+from chirpdft.analysis.windows import NAMES, Window
+from chirpdft.engine import plans
 from chirpdft.errors import UsageError
-from chirpdft.io.pcm import RAW_TYPES
-from chirpdft.io.source import DECIMALS, FILLS
+from chirpdft.notation import Notation
+from chirpdft.reading.pcm import RAW_TYPES, parse_raw
+from chirpdft.reading.streaming.source import DECIMALS, FILLS
+from chirpdft.writing.documents import IMAGES
 
 Function = Callable[..., Any]
 Decorator = Callable[[Function], Function]
 
-IMAGES = ("png", "svg", "pdf")
-ARRAYS = ("csv", "npy", "npz", "json")
-RECORDS = ("csv", "json")
-SIGNALS = ("wav", "csv", "npy")
-MOST_PEAKS = 200
+PATH = click.Path(readable=False)
+
+
+class Checked(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """Refuses a bad value before any file is opened, and passes on a good one as it is written."""
+
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            self._parse(str(value))
+        except UsageError as error:
+            self.fail(str(error), param, ctx)
+        return value
 
 
 class _Option(click.Option):
@@ -44,7 +55,9 @@ class Command(click.Command):
 
 
 def option(names: str, kind: Any, text: str, section: str = "Options", **more: Any) -> Decorator:
-    """`kind` is a Click type, a tuple of choices, or bool for a flag."""
+    """`kind` is a notation, a Click type, a tuple of choices, or bool for a flag."""
+    if isinstance(kind, Notation):
+        kind = Checked(kind.name, kind)
     if isinstance(kind, tuple):
         more = {"type": click.Choice(kind, case_sensitive=False), "metavar": "NAME"} | more
     else:
@@ -66,16 +79,18 @@ def _reading(names: str, kind: Any, text: str, **more: Any) -> Decorator:
 
 
 reading = together(
-    _reading("--rate", values.RATE, "Samples per second, in place of the file's."),
+    _reading("--rate", notation.RATE, "Samples per second, in place of the file's."),
     _reading("--channel", str, "One channel: a number from 1, a name, or mix.", metavar="C"),
-    _reading("--start", values.START, "Skip to this time (samples if no rate).", default=0.0),
-    _reading("--duration", values.DURATION, "Read only this long."),
+    _reading("--start", notation.START, "Skip to this time (samples if no rate).", default=0.0),
+    _reading("--duration", notation.DURATION, "Read only this long."),
     _reading("--iq", bool, "Pair channels as I and Q of a complex signal."),
     _reading(
-        "--raw", values.RAW, f"Headerless samples: {RAW_TYPES}; s16be:2 is big-endian stereo."
+        "--raw",
+        Checked("type", parse_raw),
+        f"Headerless samples: {RAW_TYPES}; s16be:2 is big-endian stereo.",
     ),
     _reading("--time-column", str, "A table's times: a number, a name, or none.", metavar="C"),
-    _reading("--time-unit", values.TIME_UNIT, "Their unit: s, ms, us, ns, min, h, d."),
+    _reading("--time-unit", notation.TIME_UNIT, "Their unit: s, ms, us, ns, min, h, d."),
     _reading("--resample", bool, "Interpolate across gaps and uneven steps."),
     _reading("--fill", FILLS, "Replace cells that are no number: linear, previous or zero."),
     _reading("--decimal", DECIMALS, "The decimal mark: point or comma."),
@@ -87,14 +102,12 @@ def output(formats: tuple[str, ...]) -> Decorator:
     listed = ", ".join(f".{name}" for name in formats)
     text = f"Write the full result: {listed}, or - for CSV on standard output."
     return together(
-        option("-o --output", click.Path(readable=False), text, "Output", metavar="FILE"),
+        option("-o --output", PATH, text, "Output", metavar="FILE"),
         option("--json as_json", bool, "Print the report as one line of JSON.", "Output"),
     )
 
 
-plot = option(
-    "--plot", click.Path(readable=False), "Draw it: .png, .svg or .pdf.", "Output", metavar="IMAGE"
-)
+plot = option("--plot", PATH, "Draw it: .png, .svg or .pdf.", "Output", metavar="IMAGE")
 log_frequency = option("--log-frequency", bool, "Plot on a logarithmic frequency axis.", "Output")
 
 
@@ -115,18 +128,18 @@ def many_files(formats: tuple[str, ...]) -> Decorator:
 def window(default: str) -> Decorator:
     text = f"{', '.join(NAMES)}.  [default: {default}]"
     return together(
-        option("--window", values.WINDOW, text, default=default),
+        option("--window", Checked("name", Window.named), text, default=default),
         option("--detrend", DETRENDS, "First remove a trend: mean or linear."),
     )
 
 
 def band(text: str = "Only these frequencies; either end may be left out.") -> Decorator:
-    return option("--band", values.BAND, text, default=EVERYTHING)
+    return option("--band", notation.BAND, text)
 
 
 peaks = option(
     "--peaks",
-    click.IntRange(0, MOST_PEAKS),
+    click.IntRange(0, notation.MOST_PEAKS),
     "The most peaks to list for each channel.",
     default=5,
     show_default=True,
@@ -135,10 +148,10 @@ peaks = option(
 
 segments = together(
     option(
-        "--segment", values.EXTENT, "Samples, or a time such as 20ms.  [default: by the length]"
+        "--segment", notation.EXTENT, "Samples, or a time such as 20ms.  [default: by the length]"
     ),
     option(
-        "--overlap", values.OVERLAP, "Samples, a time or a share.  [default: 50%]", default="50%"
+        "--overlap", notation.OVERLAP, "Samples, a time or a share.  [default: 50%]", default="50%"
     ),
     window("hann"),
     band(),
@@ -151,17 +164,6 @@ method = together(
         f"auto, {', '.join(plans.METHODS)}.",
         default="auto",
     ),
-    option("--split", values.SPLIT, "One split of your choice, such as 2x500."),
+    option("--split", notation.SPLIT, "One split of your choice, such as 2x500."),
     option("--decimation", ("time", "frequency"), "For --split: time (default) or frequency."),
 )
-
-
-def algorithm_of(algorithm: str, split: str | None, decimation: str | None) -> str:
-    """Return the planner's name for what the `method` options ask."""
-    if decimation and not split:
-        raise UsageError("--decimation applies to a chosen split. Give --split too, as in 2x500.")
-    if split and algorithm not in ("auto", "mixed-radix"):
-        raise UsageError(
-            f"--split is a mixed-radix method, not {algorithm}. Leave out one of them."
-        )
-    return f"{split}:{decimation or 'time'}" if split else algorithm

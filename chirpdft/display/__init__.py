@@ -1,1 +1,1 @@
-"""Reports and plots. A report is a plain dict, the same one that `--json` prints."""
+"""A report as a page of text, and a chart as a terminal plot or an image."""

@@ -26,6 +26,7 @@ MAP_CELLS = (900, 400)
 
 MAP_DEPTH_DB = 100
 MOST_LABELS = 60
+_LONGEST_ROW_NAME = 24
 
 _LABEL_PLACES = sorted(
     ((right, rise) for right in (0, 1.2, -1.2, 2.4, -2.4, 3.6) for rise in range(14)),
@@ -49,16 +50,48 @@ _lock = threading.Lock()
 def save(chart: Chart, title: str, logarithmic: bool, file: IO[bytes], extension: str) -> None:
     with _lock, mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         figure = Figure(INCHES, DOTS_PER_INCH)
-        figure.subplots_adjust(left=0.1, right=0.97, bottom=0.13, top=0.91)
-        if isinstance(chart, Curves):
-            _curves(figure.add_subplot(), chart, logarithmic)
-        elif isinstance(chart, Map):
-            _map(figure, chart, logarithmic)
-        else:
-            _bars(figure, chart)
-        figure.axes[0].set_title(_plain(title, 100), loc="left", pad=8)
+        _fill(figure, chart, title, logarithmic)
         fast: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if extension == "png" else {}
         figure.savefig(file, format=extension, **fast)
+
+
+def plot(chart: Chart, title: str, logarithmic: bool, axes: Axes | None) -> Axes:
+    """Draw on a program's axes, or in a figure that pyplot can show."""
+    with _lock, mpl.rc_context(_STYLE):
+        if axes is None:
+            from matplotlib import pyplot
+
+            return _fill(pyplot.figure(figsize=INCHES), chart, title, logarithmic)
+        return _draw([axes], None, chart, title, logarithmic)
+
+
+def _fill(figure: Figure, chart: Chart, title: str, logarithmic: bool) -> Axes:
+    """Margins are set here, since a layout engine would draw everything twice."""
+    figure.subplots_adjust(left=0.1, right=0.97, bottom=0.13, top=0.91)
+    if isinstance(chart, Bars):
+        longest = min(max(map(len, chart.rows)), _LONGEST_ROW_NAME)
+        figure.subplots_adjust(left=0.05 + 0.0075 * longest, right=0.93)
+    if not isinstance(chart, Map):
+        return _draw([figure.add_subplot()], None, chart, title, logarithmic)
+    figure.set_figheight(INCHES[1] + 3.6 * (len(chart.names) - 1))
+    inch = 1 / figure.get_figheight()
+    figure.subplots_adjust(right=0.87, bottom=0.6 * inch, top=1 - 0.42 * inch, hspace=0.06)
+    panels = figure.subplots(len(chart.names), sharex=True, squeeze=False)[:, 0]
+    key = figure.add_axes((0.885, 0.6 * inch, 0.018, 1 - 1.02 * inch))
+    return _draw(list(panels), key, chart, title, logarithmic)
+
+
+def _draw(
+    panels: list[Axes], key: Axes | None, chart: Chart, title: str, logarithmic: bool
+) -> Axes:
+    if isinstance(chart, Curves):
+        _curves(panels[0], chart, logarithmic)
+    elif isinstance(chart, Map):
+        _map(panels, key, chart, logarithmic)
+    else:
+        _bars(panels[0], chart)
+    panels[0].set_title(_plain(title, 100), loc="left", pad=8)
+    return panels[0]
 
 
 def _plain(text: str, most: int = 40) -> str:
@@ -134,12 +167,7 @@ def _marks(axes: Axes, chart: Curves) -> None:
             axes.annotate(mark.text, (mark.x, mark.y), at, arrowprops=leader, **style)
 
 
-def _map(figure: Figure, chart: Map, logarithmic: bool) -> None:
-    count = len(chart.names)
-    figure.set_figheight(INCHES[1] + 3.6 * (count - 1))
-    inch = 1 / figure.get_figheight()
-    figure.subplots_adjust(right=0.87, bottom=0.6 * inch, top=1 - 0.42 * inch, hspace=0.06)
-    panels = figure.subplots(count, sharex=True, squeeze=False)[:, 0]
+def _map(panels: list[Axes], key: Axes | None, chart: Map, logarithmic: bool) -> None:
     across, up = (
         np.linspace(*chart.span, MAP_CELLS[0] + 1),
         charts.edges(chart.y, MAP_CELLS[1], logarithmic),
@@ -163,20 +191,17 @@ def _map(figure: Figure, chart: Map, logarithmic: bool) -> None:
             transform=axes.transAxes,
         )
         _label(axes.yaxis, chart.y_axis)
-        if count > 1:
+        if len(chart.names) > 1:
             name = _plain(chart.names[number])
             axes.text(
                 0.99, 0.97, name, color="white", ha="right", va="top", transform=axes.transAxes
             )
     _label(panels[-1].xaxis, chart.x_axis)
-    bar = figure.add_axes((0.885, 0.6 * inch, 0.018, 1 - 1.02 * inch))
-    figure.colorbar(image, cax=bar, label=_title(chart.z_axis))
+    axes.figure.colorbar(image, cax=key, ax=panels, label=_title(chart.z_axis))
 
 
-def _bars(figure: Figure, chart: Bars) -> None:
-    names = [_plain(name, 24) for name in chart.rows]
-    figure.subplots_adjust(left=0.05 + 0.0075 * max(map(len, names)), right=0.93)
-    axes = figure.add_subplot()
+def _bars(axes: Axes, chart: Bars) -> None:
+    names = [_plain(name, _LONGEST_ROW_NAME) for name in chart.rows]
     axes.set_xscale("log" if chart.logarithmic else "linear")
     least = 0 if chart.logarithmic else (chart.span[1] - chart.span[0]) / 800
     for row in range(len(names)):

@@ -2,6 +2,7 @@
 
 import locale
 import os
+import re
 import shutil
 import sys
 from typing import TextIO
@@ -44,6 +45,10 @@ def safe(text: str, stream: TextIO | None = None) -> str:
 def styled(text: str, style: str, stream: TextIO | None = None) -> str:
     """The text must be safe already."""
     return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if has_colour(stream) else text
+
+
+def unstyled(lines: list[str]) -> list[str]:
+    return [re.sub(r"\x1b\[[\d;]*m", "", line) for line in lines]
 
 
 def cells(text: str) -> int:

@@ -3,24 +3,25 @@
 import math
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any
 
 from chirpdft.analysis.grid import SILENCE_DB
 from chirpdft.display import layout
 from chirpdft.display.charts import Axis
-from chirpdft.io.source import FULL_SCALE, numbered
+from chirpdft.reading.streaming.source import FULL_SCALE, numbered
+from chirpdft.reports import Input
 from chirpdft.units import engineering, listed, plural
 
-Report = dict[str, Any]
+MOST_ROWS = 40
+"""A longer table is left to `--json` or `-o`."""
 
 _LONGEST_UNIT = 6
 
 
 class Words:
-    def __init__(self, report: Report) -> None:
-        self.input = report["input"]
-        self.rate, self.channels = self.input["rate"], self.input["channels"]
-        unit = self.input["unit"] or ""
+    def __init__(self, read: Input) -> None:
+        self.input = read
+        self.rate, self.channels = self.input.rate, self.input.channels
+        unit = self.input.unit or ""
         self.unit = unit if len(unit) <= _LONGEST_UNIT else ""
         self.db_unit = {FULL_SCALE: "dBFS", "V": "dBV"}.get(self.unit, "dB")
 
@@ -60,7 +61,7 @@ class Words:
 
     def span(self) -> tuple[float, float]:
         """Return when the signal starts and ends."""
-        return self.input["start"], self.input["start"] + self.input["samples"] / (self.rate or 1)
+        return self.input.start, self.input.start + self.input.samples / (self.rate or 1)
 
     def frequency_axis(self) -> Axis:
         return Axis("Frequency", "Hz") if self.rate else Axis("Cycles per sample", "")
@@ -81,19 +82,19 @@ class Words:
         """Return the facts that open every report."""
         read, count = self.input, len(self.channels)
         named = f" ({listed(self.channels)})" if tuple(self.channels) != numbered(count) else ""
-        samples = plural(read["samples"], "complex sample" if read["complex"] else "sample")
-        span = f" from {self.time(read['start'])}" if read["start"] else ""
+        samples = plural(read.samples, "complex sample" if read.complex else "sample")
+        span = f" from {self.time(read.start)}" if read.start else ""
         if self.rate:
-            origin = "" if read["rate_from"] == "the header" else f", rate from {read['rate_from']}"
-            seconds = self.length(read["samples"] / self.rate)
+            origin = "" if read.rate_from == "the header" else f", rate from {read.rate_from}"
+            seconds = self.length(read.samples / self.rate)
             pace = f" at {engineering(self.rate, 'Hz', 7)}, {seconds}{span}{origin}"
         else:
             pace = f"{span}; no rate is known, so frequencies are in cycles per sample (see --rate)"
-        notes = f"; {'; '.join(read['notes'])}" if read["notes"] else ""
+        notes = f"; {'; '.join(read.notes)}" if read.notes else ""
         return [
             (
                 "Input",
-                f"{read['file']}: {read['format']}, {plural(count, 'channel')}{named}{notes}",
+                f"{read.file}: {read.format}, {plural(count, 'channel')}{named}{notes}",
             ),
             ("Signal", samples + pace),
         ]
@@ -119,6 +120,5 @@ def factors(primes: Sequence[int]) -> str:
     return " × ".join(f"{prime}^{power}" if power > 1 else str(prime) for prime, power in powers)
 
 
-def length(report: Report) -> str:
-    joint = " = " if len(report["factors"]) > 1 else ", "
-    return f"{report['length']:,}{joint}{factors(report['factors'])}"
+def length(n: int, primes: Sequence[int]) -> str:
+    return f"{n:,}{' = ' if len(primes) > 1 else ', '}{factors(primes)}"

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import counting
-from chirpdft import plan, plans
+from chirpdft import plan
 from chirpdft.algorithms import chirp_transversal, goertzel
+from chirpdft.engine import plans
 from chirpdft.kernels import twin as numpy_kernels
 from support import error, noise
 

@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from chirpdft.algorithms import integers, rader
+from chirpdft.algorithms import rader
+from chirpdft.algorithms.shared import integers
 
 
 def test_small_numbers_against_trial_division():

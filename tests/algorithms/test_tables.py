@@ -1,7 +1,7 @@
 import numpy as np
 
 from chirpdft import plan
-from chirpdft.algorithms import tables
+from chirpdft.algorithms.shared import tables
 
 
 def test_the_cache_is_bounded_and_keeps_the_recent(monkeypatch):

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from chirpdft import plans
+from chirpdft.engine import plans
 from support import column, cosine, error, noise, rows_of, tone, wav
 
 

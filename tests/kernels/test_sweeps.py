@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from chirpdft import kernels
-from chirpdft.algorithms.tables import roots
+from chirpdft.algorithms.shared.tables import roots
 from chirpdft.kernels import butterflies, steps, twin
 from chirpdft.kernels.phase import TURN, Chirp, pack
 from support import PI, error, noise

@@ -3,13 +3,19 @@
 import math
 import time
 from bisect import bisect_left, bisect_right
+from dataclasses import replace
 
 import numpy as np
 
-from chirpdft import limits, planner, plans, transforms
-from chirpdft.algorithms import goertzel, tables, work
-from chirpdft.algorithms.integers import factorize, smooth_neighbours
-from chirpdft.algorithms.node import Described, Node
+from chirpdft import limits
+from chirpdft.algorithms import goertzel
+from chirpdft.algorithms.direct import Direct
+from chirpdft.algorithms.shared import tables, work
+from chirpdft.algorithms.shared.integers import factorize, smooth_neighbours
+from chirpdft.algorithms.shared.node import Described, Node
+from chirpdft.engine import planner, plans, transforms
+from chirpdft.errors import UsageError
+from chirpdft.reports.cost import Alternative, Branch, Cost, FewBins, Neighbour, Neighbours, Timed
 
 LONGEST_TIMED_SECONDS = 1.0
 """`timed` passes over a method that is predicted to take longer."""
@@ -27,6 +33,40 @@ def seconds(node: Node) -> float:
 def memory(node: Node, real: bool) -> int:
     """Return the bytes for the input, the output, the tables and the work arrays."""
     return node.work().memory + work.POINT_BYTES * node.length * (1 if real else 2)
+
+
+def cost(node: Node, real: bool) -> Cost:
+    own, direct = node.work(), Direct(node.length).work()
+    return Cost(
+        algorithm=node.method,
+        multiplications=own.multiplications,
+        additions=own.additions,
+        saving=direct.operations / own.operations if own.operations else 1.0,
+        predicted_seconds=seconds(node),
+        memory=memory(node, real),
+    )
+
+
+def branch(node: Described, runs: int = 1) -> Branch:
+    counts = node.work().multiplications, node.work().additions
+    parts = tuple(branch(part, times) for times, part in node.parts())
+    return Branch(node.method, node.length, runs, node.describe(), *counts, parts)
+
+
+def alternatives(n: int, algorithm: str, real: bool, measure: bool) -> tuple[Alternative, ...]:
+    """One row for each method that fits. The chosen plan stands for its own method."""
+    chosen = plans.tree(n, algorithm, real)
+
+    def row(name: str) -> Alternative:
+        label = chosen.method if name == "auto" else name
+        known = vars(replace(cost(plans.tree(n, name, real), real), algorithm=label))
+        if measure:
+            return Timed(**known, chosen=name == algorithm, measured_seconds=timed(n, name, real))
+        return Alternative(**known, chosen=name == algorithm)
+
+    others = (name for name in plans.fitting(n) if name != chosen.method or ":" in algorithm)
+    rows = map(row, (algorithm, *others))
+    return tuple(sorted(rows, key=lambda row: (not row.chosen, row.predicted_seconds)))
 
 
 def reason(n: int, algorithm: str, real: bool) -> str:
@@ -70,26 +110,33 @@ def _prime_reason(prime: int, method: str) -> str:
     )
 
 
-def cheaper_lengths(node: Node, real: bool) -> tuple[Node | None, Node | None]:
+def cheaper_lengths(node: Node, real: bool) -> Neighbours:
     """Return the nearest smooth lengths, below and above, that save operations and time."""
     n, own = node.length, node.work()
     near = [m for m in smooth_neighbours(n) if m <= plans.LONGEST]
     below = near[: bisect_left(near, n)][::-1][:_NEIGHBOURS_TRIED]
     above = near[bisect_right(near, n) :][:_NEIGHBOURS_TRIED]
 
-    def first(lengths: list[int]) -> Node | None:
-        others = (plans.tree(m, "auto", real) for m in lengths)
-        cheaper = (o for o in others if o.work().operations < own.operations)
-        return next((other for other in cheaper if other.work().cost < own.cost), None)
+    def first(lengths: list[int]) -> Neighbour | None:
+        for other in (plans.tree(m, "auto", real) for m in lengths):
+            theirs = other.work()
+            if theirs.operations < own.operations and theirs.cost < own.cost:
+                saved = 1 - theirs.operations / own.operations, 1 - theirs.cost / own.cost
+                return Neighbour(other.length, other.method, *saved)
+        return None
 
-    return first(below), first(above)
+    return Neighbours(first(below), first(above))
 
 
-def crossover(node: Node, real: bool) -> tuple[int, int]:
-    """Return the most bins for which Goertzel takes fewer operations, and less time."""
+def few_bins(node: Node, real: bool, count: int) -> FewBins:
+    if count > node.length:
+        raise UsageError(f"--bins is more than the {node.length:,} that there are. Give fewer.")
     one, whole = goertzel.tone_work(node.length, 1, real), node.work()
+    by_count = max(whole.operations - 1, 0) // one.operations
     by_time = goertzel.TONES_AT_ONCE * math.floor(whole.cost / one.cost)
-    return max(whole.operations - 1, 0) // one.operations, by_time
+    cheaper = "goertzel" if count <= by_count else "transform"
+    asked = goertzel.tone_work(node.length, count, real)
+    return FewBins(count, cheaper, asked.multiplications, asked.additions, by_count, by_time)
 
 
 def timed(n: int, algorithm: str, real: bool) -> float | None:

@@ -5,10 +5,10 @@ import numpy as np
 from chirpdft.algorithms import rader
 from chirpdft.algorithms.bluestein import Bluestein
 from chirpdft.algorithms.chosen_split import ChosenSplit
-from chirpdft.algorithms.integers import factorize, primitive_root
-from chirpdft.algorithms.node import Node
-from chirpdft.algorithms.passes import Passes
 from chirpdft.algorithms.rader import Rader
+from chirpdft.algorithms.shared.integers import factorize, primitive_root
+from chirpdft.algorithms.shared.node import Node
+from chirpdft.algorithms.shared.passes import Passes
 from chirpdft.errors import UsageError
 from chirpdft.kernels.arrays import Indices
 

@@ -4,7 +4,7 @@ import math
 
 from chirpdft.algorithms import chirp_recursive, chirp_transversal, radix2
 from chirpdft.algorithms.chosen_split import ChosenSplit
-from chirpdft.algorithms.node import Node
+from chirpdft.algorithms.shared.node import Node
 
 
 def counts(node: Node) -> dict[str, dict[str, int]]:

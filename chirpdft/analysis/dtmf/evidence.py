@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chirpdft import planner
 from chirpdft.analysis.dtmf.bursts import CORE, JUDGED, Bursts
 from chirpdft.analysis.dtmf.keypad import TONES
+from chirpdft.engine import planner
+from chirpdft.engine.transforms import rfft
 from chirpdft.kernels.arrays import Complexes, Floats, Indices, Mask
-from chirpdft.transforms import rfft
 
 SEARCH = 0.04
 """A tone is sought this far around its place, which is further than it may be."""

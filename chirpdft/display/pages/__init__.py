@@ -1,13 +1,15 @@
 """Each command's report as lines of text, and as a few cells in the table of many files."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
-from chirpdft.display.wording import Report
+_R = TypeVar("_R", contravariant=True)
 
 
-class Page(NamedTuple):
-    lines: Callable[[Report, list[str]], list[str]]
+@dataclass(frozen=True)
+class Page(Generic[_R]):
+    lines: Callable[[_R, list[str]], list[str]]
     """Given the report and its plot."""
     header: tuple[str, ...] = ()
-    cells: Callable[[Report], tuple[str, ...]] = lambda report: ()
+    cells: Callable[[_R], tuple[str, ...]] | None = None

@@ -4,7 +4,7 @@ import textwrap
 
 from chirpdft.display import layout, wording
 from chirpdft.display.terminal import safe, width
-from chirpdft.display.wording import Report
+from chirpdft.reports.cost import Branch, CostReport, Timed
 from chirpdft.units import duration, plural, size
 
 COUNTED = (
@@ -23,37 +23,36 @@ def _times(ratio: float) -> str:
     return f"{ratio:,.0f}×" if 100 <= ratio < 1e7 else f"{ratio:.3g}×"
 
 
-def _tree(node: Report, before: str = "", joint: str = "") -> list[str]:
-    runs = f"{node['runs']:,} × " if joint else ""
+def _tree(node: Branch, before: str = "", joint: str = "") -> list[str]:
+    runs = f"{node.runs:,} × " if joint else ""
     below = before + {"": "", "├─ ": "│  ", "└─ ": "   "}[joint]
-    text = safe(f"{runs}{node['algorithm']} {node['length']}: {node['description']}")
+    text = safe(f"{runs}{node.algorithm} {node.length}: {node.description}")
     first, *rest = textwrap.wrap(text, max(width() - len(below) - 3, 30))
     lines = [safe(before + joint) + first, *(safe(below + "   ") + line for line in rest)]
-    for number, part in enumerate(node["parts"], 1):
-        lines += _tree(part, below, "└─ " if number == len(node["parts"]) else "├─ ")
+    for number, part in enumerate(node.parts, 1):
+        lines += _tree(part, below, "└─ " if number == len(node.parts) else "├─ ")
     return lines
 
 
-def _alternatives(report: Report) -> list[str]:
-    table = report["alternatives"]
+def _alternatives(report: CostReport) -> list[str]:
+    table = report.alternatives
     columns = {
-        "Method": [row["algorithm"] + (" *" if row["chosen"] else "") for row in table],
-        "Mults": [_count(row["multiplications"]) for row in table],
-        "Adds": [_count(row["additions"]) for row in table],
-        "Saving": [_times(row["saving"]) for row in table],
-        "Predicted": [duration(row["predicted_seconds"]) for row in table],
+        "Method": [row.algorithm + (" *" if row.chosen else "") for row in table],
+        "Mults": [_count(row.multiplications) for row in table],
+        "Adds": [_count(row.additions) for row in table],
+        "Saving": [_times(row.saving) for row in table],
+        "Predicted": [duration(row.predicted_seconds) for row in table],
     }
-    if "measured_seconds" in table[0]:
-        times = (row["measured_seconds"] for row in table)
+    if times := [row.measured_seconds for row in table if isinstance(row, Timed)]:
         columns["Measured"] = [duration(seconds) if seconds else "-" for seconds in times]
     if width() < 80:
         del columns["Saving"]
     return layout.table(list(columns), zip(*columns.values(), strict=True))
 
 
-def _textbook(report: Report) -> list[str]:
+def _textbook(report: CostReport) -> list[str]:
     rows, others = [], []
-    for name, counts in report["textbook"].items():
+    for name, counts in report.textbook.items():
         for kind in ("complex", "real"):
             keys = f"{kind}_multiplications", f"{kind}_additions"
             if keys[0] in counts:
@@ -71,53 +70,55 @@ def _plain(number: int) -> str:
     return str(number) if number < 10**20 else _count(number)
 
 
-def _neighbours(report: Report) -> str:
+def _neighbours(report: CostReport) -> str:
     found = [
-        f"{near['length']:,} {side} takes {near['operations_saved']:.0%} fewer operations"
-        for side, near in report["cheaper_lengths"].items()
+        f"{near.length:,} {side} takes {near.operations_saved:.0%} fewer operations"
+        for side, near in vars(report.cheaper_lengths).items()
         if near
     ]
     return "; ".join(found) or "no nearby length"
 
 
-def _bins(report: Report) -> str:
-    if not (bins := report.get("bins")):
+def _bins(report: CostReport) -> str:
+    if not (bins := report.bins):
         return ""
-    winner = "Goertzel" if bins["cheaper"] == "goertzel" else "the full transform"
+    winner = "Goertzel" if bins.cheaper == "goertzel" else "the full transform"
     return (
-        f"for {plural(bins['count'], 'bin')} {winner} is cheaper: Goertzel takes "
-        f"{_count(bins['multiplications'])} multiplications and {_count(bins['additions'])} "
-        f"additions. It takes fewer operations up to {plural(bins['crossover'], 'bin')}, and "
-        f"should take less time up to {bins['time_crossover']:,}."
+        f"for {plural(bins.count, 'bin')} {winner} is cheaper: Goertzel takes "
+        f"{_count(bins.multiplications)} multiplications and {_count(bins.additions)} "
+        f"additions. It takes fewer operations up to {plural(bins.crossover, 'bin')}, and "
+        f"should take less time up to {bins.time_crossover:,}."
     )
 
 
-def _steps(report: Report) -> list[list[str]]:
+def _steps(report: CostReport) -> list[list[str]]:
     def grid(rows: list[list[int]]) -> list[str]:
         digits = max(len(str(value)) for row in rows for value in row)
         each = (width() - 2) // (digits + 1)
         pieces = (row[at : at + each] for row in rows for at in range(0, len(row), each))
         return ["  " + " ".join(f"{value:>{digits}}" for value in piece) for piece in pieces]
 
-    return [layout.paragraph(s["title"], "bold") + grid(s["rows"]) for s in report.get("steps", ())]
+    return [layout.paragraph(s.title, "bold") + grid(s.rows) for s in report.steps or ()]
 
 
-def lines(report: Report) -> list[str]:
-    counts = f"{report['multiplications']:,} multiplications and {report['additions']:,} additions"
-    saving = (
-        f"; the direct DFT takes {_times(report['saving'])} as many" if report["saving"] > 1 else ""
-    )
+def lines(report: CostReport) -> list[str]:
+    counts = f"{report.multiplications:,} multiplications and {report.additions:,} additions"
+    saving = f"; the direct DFT takes {_times(report.saving)} as many" if report.saving > 1 else ""
+    kind = "real" if report.real else "complex"
     facts = [
-        ("Length", f"{wording.length(report)}; {'real' if report['real'] else 'complex'} input"),
-        ("Method", f"{report['algorithm']}. {report['reason']}"),
+        (
+            "Length",
+            f"{wording.length(report.length, report.factors)}; {kind} input",
+        ),
+        ("Method", f"{report.algorithm}. {report.reason}"),
         ("Cost", counts + saving),
-        ("Memory", f"{size(report['memory'])}, with input and output"),
+        ("Memory", f"{size(report.memory)}, with input and output"),
         ("Cheaper", _neighbours(report)),
         ("Bins", _bins(report)),
     ]
     return layout.sections(
         layout.facts(facts),
-        _tree(report["plan"]),
+        _tree(report.plan),
         *_steps(report),
         _alternatives(report),
         _textbook(report),

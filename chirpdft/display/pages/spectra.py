@@ -1,74 +1,90 @@
 """The pages of `transform`, `zoom`, `psd` and `spectrogram`."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import TypeVar
 
 from chirpdft.analysis.grid import SILENCE_DB
 from chirpdft.display import layout, wording
 from chirpdft.display.pages import Page
-from chirpdft.display.wording import Report, Words
+from chirpdft.display.wording import Words
+from chirpdft.reports.spectra import (
+    Place,
+    PsdReport,
+    Segmented,
+    SpectrogramReport,
+    SpectrumReport,
+    Windowed,
+    ZoomReport,
+)
 from chirpdft.units import plural
 
 USUAL_PEAKS = 5
 """With no more than so many for each channel, the table is cut to fit a screen."""
 
 _ROWS_ON_SCREEN = 6
+_P = TypeVar("_P", bound=Place)
 
 
-def _window(report: Report, words: Words) -> str:
-    trend = f", {report['detrend']} trend removed" if report["detrend"] else ""
-    return f"{report['window']}{trend}; resolution {words.width(report['resolution'])}"
+def _window(report: Windowed, words: Words) -> str:
+    trend = f", {report.detrend} trend removed" if report.detrend else ""
+    return f"{report.window}{trend}; resolution {words.width(report.resolution)}"
 
 
-def _levels(report: Report, words: Words) -> tuple[str, str]:
+def _levels(report: SpectrumReport | PsdReport, words: Words) -> tuple[str, str]:
     texts = []
-    for level in report["levels"][:4]:
-        has_offset = level.get("dc", 0) and abs(level["dc"]) > level["rms"] / 100
-        offset = f", DC {words.amplitude(level['dc'])}" if has_offset else ""
-        texts.append(
-            f"{words.amplitude(level['rms'])} ({words.level(level['rms_db'], 'dB')}){offset}"
-        )
-    within = f" from {words.band(report['band'])}" if report["band"] else ""
-    return "RMS", "; ".join(texts) + ("; ..." if len(report["levels"]) > 4 else "") + within
+    for level in report.levels[:4]:
+        dc = level.dc or 0.0
+        offset = f", DC {words.amplitude(dc)}" if abs(dc) > level.rms / 100 else ""
+        texts.append(f"{words.amplitude(level.rms)} ({words.level(level.rms_db, 'dB')}){offset}")
+    within = f" from {words.band(report.band)}" if report.band else ""
+    return "RMS", "; ".join(texts) + ("; ..." if len(report.levels) > 4 else "") + within
 
 
-def _shown(peaks: list[Report]) -> list[Report]:
-    counts = Counter(peak["channel"] for peak in peaks)
+def _shown(peaks: Sequence[_P]) -> Sequence[_P]:
+    counts = Counter(peak.channel for peak in peaks)
     if max(counts.values(), default=0) > USUAL_PEAKS:
         return peaks
     each = max(1, _ROWS_ON_SCREEN // max(len(counts), 1))
-    shown: list[Report] = []
+    shown: list[_P] = []
     for peak in peaks:
-        if sum(other["channel"] == peak["channel"] for other in shown) < each:
+        if sum(other.channel == peak.channel for other in shown) < each:
             shown.append(peak)
     return shown[: 2 * _ROWS_ON_SCREEN]
 
 
-def _peak_table(report: Report, words: Words) -> list[str]:
+def _peak_table(report: SpectrumReport | ZoomReport, words: Words) -> list[str]:
     rows: list[tuple[str, ...]] = [
         (
-            peak["channel"],
-            words.frequency(peak["frequency"], report["resolution"]),
-            words.amplitude(peak["amplitude"]),
-            words.level(peak["db"]),
+            peak.channel,
+            words.frequency(peak.frequency, report.resolution),
+            words.amplitude(peak.amplitude),
+            words.level(peak.db),
         )
-        for peak in _shown(report["peaks"])
+        for peak in _shown(report.peaks)
     ]
-    return words.table(["Peak", "Amplitude", "Level"], rows, len(report["peaks"])) or ["No peaks."]
+    return words.table(["Peak", "Amplitude", "Level"], rows, len(report.peaks)) or ["No peaks."]
 
 
-def _strongest(report: Report, unit: str = "") -> tuple[str, ...]:
-    words = Words(report)
-    for peak in report["peaks"]:
-        return words.frequency(peak["frequency"]), words.level(peak["db"], unit)
+def _strongest(
+    report: SpectrumReport | ZoomReport | PsdReport | SpectrogramReport, unit: str = ""
+) -> tuple[str, ...]:
+    words = Words(report.input)
+    for peak in report.peaks:
+        return words.frequency(peak.frequency), words.level(peak.db, unit)
     return "-", "-"
 
 
-def _transform(report: Report, plot: list[str]) -> list[str]:
-    words, spare = Words(report), report["length"] - report["input"]["samples"]
+def _densest(report: PsdReport) -> tuple[str, ...]:
+    return _strongest(report, Words(report.input).density_axis().unit)
+
+
+def _transform(report: SpectrumReport, plot: list[str]) -> list[str]:
+    words, spare = Words(report.input), report.length - report.input.samples
     change = f" (padded with {plural(spare, 'zero')})" if spare > 0 else ""
     facts = [
-        ("Length", wording.length(report) + change),
-        ("Method", f"{report['algorithm']}, on the {report['kernels']} kernels"),
+        ("Length", wording.length(report.length, report.factors) + change),
+        ("Method", f"{report.algorithm}, on the {report.kernels} kernels"),
         ("Window", _window(report, words)),
         _levels(report, words),
     ]
@@ -77,14 +93,14 @@ def _transform(report: Report, plot: list[str]) -> list[str]:
     )
 
 
-def _zoom(report: Report, plot: list[str]) -> list[str]:
-    words, (low, high), (inner, outer) = Words(report), report["band"], report["radius"]
-    apart = words.width((high - low) / max(report["points"] - 1, 1))
+def _zoom(report: ZoomReport, plot: list[str]) -> list[str]:
+    words, (low, high), (inner, outer) = Words(report.input), report.band, report.radius
+    apart = words.width((high - low) / max(report.points - 1, 1))
     radius = f"{inner:.12g}" if inner == outer else f"{inner:.12g} to {outer:.12g}"
     facts = [
         (
             "Band",
-            f"{words.band(report['band'])}, {plural(report['points'], 'point')}, {apart} apart",
+            f"{words.band(report.band)}, {plural(report.points, 'point')}, {apart} apart",
         ),
         (
             "Method",
@@ -97,44 +113,44 @@ def _zoom(report: Report, plot: list[str]) -> list[str]:
     )
 
 
-def _segments(report: Report, words: Words) -> list[tuple[str, str]]:
-    left = report["input"]["samples"] - report["covered"]
+def _segments(report: Segmented, words: Words) -> list[tuple[str, str]]:
+    left = report.input.samples - report.covered
     rest = f"; the last {plural(left, 'sample')} fill none" if left else ""
-    sizes = f"of {report['segment']:,} samples, overlapping by {report['overlap']:,}"
+    sizes = f"of {report.segment:,} samples, overlapping by {report.overlap:,}"
     return [
-        ("Segments", f"{report['segments']:,} {sizes}{rest}"),
+        ("Segments", f"{report.segments:,} {sizes}{rest}"),
         ("Window", _window(report, words)),
     ]
 
 
-def _psd(report: Report, plot: list[str]) -> list[str]:
-    words = Words(report)
+def _psd(report: PsdReport, plot: list[str]) -> list[str]:
+    words = Words(report.input)
     unit = f"{words.unit}²/Hz" if words.unit and words.rate else ""
     rows: list[tuple[str, ...]] = [
         (
-            peak["channel"],
-            words.frequency(peak["frequency"], 10 * report["resolution"]),
-            f"{peak['density']:.4g} {unit}".strip(),
-            words.level(peak["db"], words.density_axis().unit),
+            peak.channel,
+            words.frequency(peak.frequency, 10 * report.resolution),
+            f"{peak.density:.4g} {unit}".strip(),
+            words.level(peak.db, words.density_axis().unit),
         )
-        for peak in _shown(report["peaks"])
+        for peak in _shown(report.peaks)
     ]
     facts = [*words.about_input(), *_segments(report, words), _levels(report, words)]
-    table = words.table(["Peak", "Density", "Level"], rows, len(report["peaks"]))
+    table = words.table(["Peak", "Density", "Level"], rows, len(report.peaks))
     return layout.sections(layout.facts(facts), plot, table or ["No peak stands out."])
 
 
-def _spectrogram(report: Report, plot: list[str]) -> list[str]:
-    words, top = Words(report), report["peaks"][0]
-    where = f" in {words.channel(top['channel'])}" if len(words.channels) > 1 else ""
-    frequency = words.frequency(top["frequency"], 100 * report["resolution"])
-    place = f"{frequency}, {words.time(top['time'])}"
-    highest = f"{words.level(top['db'])} at {place}{where}" if top["db"] > SILENCE_DB else "silence"
-    facts = [*_segments(report, words), ("Band", words.band(report["band"])), ("Highest", highest)]
+def _spectrogram(report: SpectrogramReport, plot: list[str]) -> list[str]:
+    words, top = Words(report.input), report.peaks[0]
+    where = f" in {words.channel(top.channel)}" if len(words.channels) > 1 else ""
+    frequency = words.frequency(top.frequency, 100 * report.resolution)
+    place = f"{frequency}, {words.time(top.time)}"
+    highest = f"{words.level(top.db)} at {place}{where}" if top.db > SILENCE_DB else "silence"
+    facts = [*_segments(report, words), ("Band", words.band(report.band)), ("Highest", highest)]
     return layout.sections(layout.facts(words.about_input() + facts), plot)
 
 
 TRANSFORM = Page(_transform, ("Peak", "Level"), _strongest)
 ZOOM = Page(_zoom, ("Peak", "Level"), _strongest)
-PSD = Page(_psd, ("Peak", "Level"), lambda r: _strongest(r, Words(r).density_axis().unit))
+PSD = Page(_psd, ("Peak", "Level"), _densest)
 SPECTROGRAM = Page(_spectrogram, ("Highest", "Level"), _strongest)

@@ -1,0 +1,1 @@
+"""What the methods share: their protocol, counts, tables, passes and integers."""

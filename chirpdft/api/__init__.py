@@ -1,0 +1,1 @@
+"""The analyses: a source and settings in, a typed result out."""

@@ -1,0 +1,121 @@
+"""What the analyses over frequency share: their grid, their peaks and their curves."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from chirpdft import notation
+from chirpdft.analysis import pooling
+from chirpdft.analysis.grid import Grid, decibels
+from chirpdft.analysis.peaks import Line
+from chirpdft.api.results import Result, frozen
+from chirpdft.display.charts import Curves, Mark
+from chirpdft.display.wording import Words
+from chirpdft.errors import UsageError
+from chirpdft.kernels.arrays import Floats, Indices
+from chirpdft.notation import EVERYTHING, Band, Ends
+from chirpdft.reading.streaming.stream import Stream
+from chirpdft.reports import report
+from chirpdft.reports.spectra import Level, Peak, Place
+from chirpdft.writing import csv_text, layouts
+
+MOST_MARKS = 8
+
+_P = TypeVar("_P", bound=Place)
+
+
+@report
+class OnGrid(Result):
+    """A result with values at the bins of a DFT."""
+
+    _grid: Grid
+
+    @cached_property
+    def bin(self) -> Indices:
+        """In the DFT's order, where the negative ones come last."""
+        return frozen(self._grid.signed())
+
+    @cached_property
+    def frequency(self) -> Floats:
+        return frozen(self._grid.frequencies(self._grid.signed()))
+
+    def _places(self) -> Iterator[tuple[slice, layouts.Columns]]:
+        """Yield runs of a CSV's rows, with their first columns."""
+        for rows in csv_text.slices(len(self.bin)):
+            yield rows, {"bin": self.bin[rows], "frequency": self._grid.frequencies(self.bin[rows])}
+
+    def _curves(self, amplitudes: Floats, marks: Sequence[Mark]) -> Curves:
+        """Return the chart of a whole DFT's (channel, bin)."""
+        grid = self._grid
+        first = grid.bins()[0] * grid.spacing
+        return curves(Words(self.input), grid.rising(amplitudes), first, grid.spacing, marks)
+
+
+def band_given(band: Ends | None) -> Band:
+    return EVERYTHING if band is None else notation.BAND(band, "--band")
+
+
+def grid_of(stream: Stream, length: int, band: Band = EVERYTHING) -> Grid:
+    """Return the bins of a transform of this stream, having checked that the band holds some."""
+    grid = Grid(length, stream.rate or 1.0, stream.complex, band)
+    grid.bins()
+    return grid
+
+
+def band_of(grid: Grid) -> Band | None:
+    """Return the band that was asked for, within the frequencies that exist."""
+    low = -grid.rate / 2 if grid.complex else 0.0
+    ends = max(grid.band[0], low), min(grid.band[1], grid.rate / 2)
+    return ends if any(map(math.isfinite, grid.band)) else None
+
+
+def check(frequencies: Iterable[float], stream: Stream, option: str) -> None:
+    """Refuse a frequency that the signal cannot hold, since it would only show an alias."""
+    top = (stream.rate or 1) / 2
+    for frequency in frequencies:
+        if not (-top if stream.complex else 0) <= frequency <= top * (1 + 1e-12):
+            fix = "Give a lower one" if stream.rate else "No rate is known: give --rate"
+            if frequency < 0 and not stream.complex:
+                raise UsageError(
+                    f"{option} has {frequency:g}. Negative frequencies need complex input (--iq)."
+                )
+            raise UsageError(
+                f"{option} has {frequency:g}, beyond the Nyquist frequency of {top:g}. {fix}."
+            )
+
+
+def peak(channel: str, line: Line) -> Peak:
+    amplitude = float(line.amplitude)
+    return Peak(channel, line.frequency, float(decibels(amplitude)), amplitude, line.phase)
+
+
+def level(channel: str, rms: float, dc: float | None = None) -> Level:
+    return Level(channel, float(rms), float(decibels(rms)), dc)
+
+
+def strongest_first(peaks: Iterable[_P]) -> tuple[_P, ...]:
+    return tuple(sorted(peaks, key=lambda peak: -peak.db))
+
+
+def marks(words: Words, peaks: Sequence[Place], step: float) -> list[Mark]:
+    """Label the strongest peaks, once where channels share one."""
+    labels = {words.frequency(p.frequency, 10 * step): p for p in reversed(peaks[:MOST_MARKS])}
+    return sorted((Mark(p.frequency, p.db, text) for text, p in labels.items()), key=lambda m: -m.y)
+
+
+def curves(
+    words: Words, amplitudes: Floats, first: float, step: float, marks: Sequence[Mark]
+) -> Curves:
+    """Return the chart of (channel, point)."""
+    x, y = pooling.pooled(amplitudes, first, step)
+    names = tuple(map(words.channel, words.channels))
+    return Curves(words.frequency_axis(), words.level_axis(), x, decibels(y), names, tuple(marks))
+
+
+def gist(words: Words, peaks: Sequence[Place]) -> str:
+    return (
+        "peaks at " + ", ".join(words.frequency(p.frequency) for p in peaks[:3])
+        if peaks
+        else "no peaks"
+    )

@@ -1,0 +1,84 @@
+"""Power spectral density: the `psd` command."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Unpack
+
+import numpy as np
+
+from chirpdft import notation
+from chirpdft.analysis import welch
+from chirpdft.analysis.grid import power_decibels
+from chirpdft.api import frequencies, segmenting
+from chirpdft.api.frequencies import OnGrid
+from chirpdft.api.sources import Reading, Source, opened
+from chirpdft.display.charts import Curves
+from chirpdft.display.wording import Words
+from chirpdft.kernels.arrays import Floats
+from chirpdft.notation import Ends, Number
+from chirpdft.reports import report
+from chirpdft.reports.spectra import DensityPeak, PsdReport
+from chirpdft.writing import layouts
+from chirpdft.writing.documents import Document
+
+
+def psd(
+    source: Source,
+    *,
+    segment: Number | None = None,
+    overlap: Number = "50%",
+    window: str = "hann",
+    detrend: str | None = None,
+    band: Ends | None = None,
+    peaks: int = 5,
+    **reading: Unpack[Reading],
+) -> "Psd":
+    """Return each channel's power spectral density by Welch's averaging, reading in blocks."""
+    with opened(source, reading) as stream:
+        most = notation.PEAKS(peaks, "--peaks")
+        segments = segmenting.segments_of(
+            stream, welch.default_segment, segment, overlap, window, detrend, band
+        )
+        grid, density = segments.grid, welch.density(stream, segments)
+        listed = (
+            DensityPeak(name, frequency, float(power_decibels(value)), value)
+            for name, line in zip(stream.channels, density, strict=True)
+            for frequency, value in welch.peaks(line, grid, most)
+        )
+        return Psd(
+            levels=tuple(map(frequencies.level, stream.channels, welch.rms(density, grid))),
+            peaks=frequencies.strongest_first(listed),
+            _density=density,
+            **segmenting.facts(stream, segments),
+        )
+
+
+@report
+class Psd(PsdReport, OnGrid):
+    kind = "psd"
+    _density: Floats
+
+    @cached_property
+    def density(self) -> Floats:
+        """In units squared per hertz."""
+        return self._by_channel(self._grid.stored(self._density))
+
+    def _gist(self) -> str:
+        return frequencies.gist(Words(self.input), self.peaks)
+
+    def chart(self) -> Curves:
+        words = Words(self.input)
+        marks = frequencies.marks(words, self.peaks, self._grid.spacing)
+        return self._curves(np.sqrt(self._density), marks)._replace(y_axis=words.density_axis())
+
+    def document(self) -> Document:
+        density = self._grid.stored(self._density)
+
+        def pieces(channel: int) -> Iterator[layouts.Columns]:
+            for rows, place in self._places():
+                values = density[channel, rows]
+                yield place | {"density": values, "db": power_decibels(values)}
+
+        fields = self._fields(*segmenting.FIELDS, "bin", "frequency")
+        fields["density"] = layouts.channels_last(density)
+        return Document(self.kind, fields, layouts.by_channel(self.channels, pieces), "density")

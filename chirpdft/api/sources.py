@@ -1,0 +1,108 @@
+"""A path, a `Signal` or an array, opened as a stream with the reading keywords."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TypedDict
+
+from numpy.typing import ArrayLike
+
+from chirpdft import notation
+from chirpdft.api.callers import caller, for_programs
+from chirpdft.errors import ChirpdftError, InputWarning, explained
+from chirpdft.reading import recognition
+from chirpdft.reading.streaming.source import Options
+from chirpdft.reading.streaming.stream import Stream
+from chirpdft.signals import Signal
+
+Path = str | os.PathLike[str]
+Source = Path | Signal | ArrayLike
+
+
+class Reading(TypedDict, total=False):
+    """The reading options, as keywords."""
+
+    rate: float | str | None
+    channel: int | str | None
+    start: float | str
+    duration: float | str | None
+    iq: bool
+    raw: str | None
+    time_column: int | str | None
+    time_unit: str | None
+    resample: bool
+    fill: str | None
+    decimal: str | None
+    skip_rows: int
+
+
+_NOTATIONS = {"rate": notation.RATE, "start": notation.START, "duration": notation.DURATION}
+
+
+def read(
+    path: Path,
+    *,
+    rate: float | str | None = None,
+    channel: int | str | None = None,
+    start: float | str = 0.0,
+    duration: float | str | None = None,
+    iq: bool = False,
+    raw: str | None = None,
+    time_column: int | str | None = None,
+    time_unit: str | None = None,
+    resample: bool = False,
+    fill: str | None = None,
+    decimal: str | None = None,
+    skip_rows: int = 0,
+) -> Signal:
+    """Return the signal in an audio, text, NPY or NPZ file.
+
+    The keywords are the command line's options of the same names. A file that cannot be read
+    safely raises ChirpdftError, which is a ValueError; a doubtful one issues an InputWarning.
+    """
+    span = Reading(rate=rate, channel=channel, start=start, duration=duration, iq=iq, raw=raw)
+    times = Reading(time_column=time_column, time_unit=time_unit, resample=resample)
+    cells = Reading(fill=fill, decimal=decimal, skip_rows=skip_rows)
+    with opened(os.fsdecode(path), span | times | cells) as stream:
+        return Signal(stream.load(), stream.rate, stream.channels)
+
+
+@contextmanager
+def opened(source: Source, reading: Reading) -> Iterator[Stream]:
+    """An analysis does all its work in here, so that its faults and warnings suit its caller."""
+    try:
+        with _stream(source, _options(reading)) as stream:
+            if watch := caller.get().watch:
+                watch(stream)
+            yield stream
+    except ChirpdftError as error:
+        if not caller.get().is_command:
+            error.args = (for_programs(str(error)),)
+        raise
+    for warning in () if caller.get().is_command else stream.warnings():
+        warnings.warn(for_programs(warning), InputWarning, stacklevel=4)
+
+
+@contextmanager
+def _stream(source: Source, options: Options) -> Iterator[Stream]:
+    if isinstance(source, str | os.PathLike):
+        with recognition.open_file(os.fsdecode(source), options) as stream:
+            yield stream
+    else:
+        with explained(), closing(recognition.open_samples(source, options)) as stream:
+            yield stream
+
+
+def _options(reading: Reading) -> Options:
+    options = Options()
+    for name, value in reading.items():
+        if name not in Options._fields:
+            raise TypeError(f"unexpected keyword argument {name!r}")
+        if isinstance(value, str) and name in _NOTATIONS:
+            value = _NOTATIONS[name](value, f"--{name}")
+        elif value is not None and name in ("channel", "time_column"):
+            value = str(value)
+        options = options._replace(**{name: value})  # type: ignore[arg-type]
+    options.check()
+    return options

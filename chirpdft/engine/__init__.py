@@ -1,0 +1,1 @@
+"""The transforms as functions, and the planner that chooses a method for each length."""

@@ -1,0 +1,186 @@
+"""`fft`, `ifft`, `rfft` and `irfft`: NumPy's interface on our plans."""
+
+import operator
+from typing import Any, Literal
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_index
+from numpy.typing import ArrayLike, NDArray
+
+from chirpdft import kernels
+from chirpdft.algorithms.shared import inverse
+from chirpdft.algorithms.shared.node import Node
+from chirpdft.engine import plans
+from chirpdft.kernels.arrays import Complexes, Floats, Samples
+from chirpdft.kernels.memory import allocate
+
+Norm = Literal["backward", "ortho", "forward"] | None
+
+_POWERS = {None: 0.0, "backward": 0.0, "ortho": 0.5, "forward": 1.0}
+"""The forward transform is divided by n to this power, and the inverse by the rest."""
+
+_REAL, _COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
+
+_MOST_AXES = 4
+"""More are merged, since every split adds one and the kernels take a limited number."""
+
+
+def fft(
+    a: ArrayLike,
+    n: int | None = None,
+    axis: int = -1,
+    norm: Norm = None,
+    out: NDArray[Any] | None = None,
+    *,
+    algorithm: str = "auto",
+    workers: int | None = None,
+) -> Complexes:
+    """Return X[k] = Σ a[j]·exp(-2πi·jk/n) along an axis, as NumPy's `fft` does.
+
+    The work is always done in double precision. `algorithm` forces a method (see `plan`), and
+    `workers` limits the threads; by default large transforms use every available core.
+    """
+    return _transform(a, n, axis, norm, out, algorithm, workers, real=False, forward=True)
+
+
+def ifft(
+    a: ArrayLike,
+    n: int | None = None,
+    axis: int = -1,
+    norm: Norm = None,
+    out: NDArray[Any] | None = None,
+    *,
+    algorithm: str = "auto",
+    workers: int | None = None,
+) -> Complexes:
+    """Undo `fft`."""
+    return _transform(a, n, axis, norm, out, algorithm, workers, real=False, forward=False)
+
+
+def rfft(
+    a: ArrayLike,
+    n: int | None = None,
+    axis: int = -1,
+    norm: Norm = None,
+    out: NDArray[Any] | None = None,
+    *,
+    algorithm: str = "auto",
+    workers: int | None = None,
+) -> Complexes:
+    """Return the bins 0 to n//2 of `fft` for real input; the others are their conjugates."""
+    return _transform(a, n, axis, norm, out, algorithm, workers, real=True, forward=True)
+
+
+def irfft(
+    a: ArrayLike,
+    n: int | None = None,
+    axis: int = -1,
+    norm: Norm = None,
+    out: NDArray[Any] | None = None,
+    *,
+    algorithm: str = "auto",
+    workers: int | None = None,
+) -> Floats:
+    """Undo `rfft`. Give n for an odd length: the default is 2·(bins - 1)."""
+    return _transform(a, n, axis, norm, out, algorithm, workers, real=True, forward=False)
+
+
+def _transform(
+    a: ArrayLike,
+    n: int | None,
+    axis: int,
+    norm: Norm,
+    out: NDArray[Any] | None,
+    algorithm: str,
+    workers: int | None,
+    real: bool,
+    forward: bool,
+) -> Samples:
+    x = np.asarray(a)
+    if n is None:
+        n = 2 * (x.shape[axis] - 1) if real and not forward else x.shape[axis]
+    if n < 1:
+        raise ValueError(f"Invalid number of FFT data points ({n}) specified.")
+    if norm not in _POWERS:
+        raise ValueError(f'Invalid norm value {norm}; should be "backward", "ortho" or "forward".')
+    n, axis = operator.index(n), normalize_axis_index(axis, x.ndim)
+    threads = kernels.threads.get() if workers is None else _threads(workers)
+    scale = n ** -(_POWERS[norm] if forward else 1 - _POWERS[norm])
+
+    half = n // 2 + 1 if real else n
+    taken, given = (n, half) if forward else (half, n)
+    x = _conformed(x.swapaxes(axis, -1), taken, _REAL if real and forward else _COMPLEX)
+    shape, dtype = (*x.shape[:-1], given), _REAL if real and not forward else _COMPLEX
+    node = plans.runnable(n, algorithm, real, x.size // taken)
+
+    target = None if out is None else _checked(out, x.ndim, axis, given, dtype)
+    if target is not None and _can_work_in(target, shape, dtype, x):
+        result = target
+    else:
+        result = allocate(x, shape) if dtype is _COMPLEX else np.empty(shape)
+    if x.size:
+        token = kernels.threads.set(threads)
+        try:
+            _run(node, x, result, scale, forward)
+        finally:
+            kernels.threads.reset(token)
+    if out is None or target is None:
+        return result if axis == x.ndim - 1 else result.swapaxes(axis, -1)
+    if result is not target:
+        np.copyto(target, result)
+    return out
+
+
+def _run(node: Node, x: Samples, out: Samples, scale: float, forward: bool) -> None:
+    if x.ndim > _MOST_AXES:
+        x, out = x.reshape(-1, x.shape[-1]), out.reshape(-1, out.shape[-1])
+    if not forward:
+        with np.errstate(all="ignore"):
+            undo = inverse.of_real if out.dtype == _REAL else inverse.of_complex
+            return undo(node, x, out, scale)
+    node.run(x, out)
+    if x.dtype == _REAL:  # DC and Nyquist are real by symmetry; drop the rounding
+        out.imag[..., :: node.length // 2 if node.length % 2 == 0 else node.length] = 0
+    if scale != 1:
+        out *= scale
+    return None
+
+
+def _conformed(x: NDArray[Any], length: int, dtype: np.dtype[Any]) -> Samples:
+    """Return x cut or padded along its last axis, in a type that the kernels read."""
+    if x.dtype == dtype and x.shape[-1] >= length and x.flags.aligned:
+        return x if x.shape[-1] == length else x[..., :length]
+    if not np.can_cast(x.dtype, dtype, "same_kind"):
+        kind = "real" if dtype is _REAL else "real or complex"
+        raise TypeError(f"The input must hold {kind} numbers, not {x.dtype}.")
+    padded = np.zeros((*x.shape[:-1], length), dtype)
+    padded[..., : x.shape[-1]] = x[..., :length]
+    return padded
+
+
+def _checked(out: NDArray[Any], ndim: int, axis: int, length: int, dtype: np.dtype[Any]) -> Samples:
+    """Return `out` with the transform's axis last, or raise what NumPy raises."""
+    if not isinstance(out, np.ndarray):
+        raise TypeError("return arrays must be of ArrayType")
+    if out.ndim != ndim or out.shape[axis] != length:
+        raise ValueError("output array has wrong shape.")
+    if not out.flags.writeable:
+        raise ValueError("output array is read-only")
+    if out.dtype != dtype and not np.can_cast(dtype, out.dtype, "same_kind"):
+        raise TypeError(f"Cannot write a {dtype} result to an output array of {out.dtype}.")
+    return out.swapaxes(axis, -1)
+
+
+def _can_work_in(out: Samples, shape: tuple[int, ...], dtype: np.dtype[Any], x: Samples) -> bool:
+    plain = type(out) is np.ndarray and out.dtype == dtype and out.flags.aligned
+    return (
+        plain and out.shape == shape and out.ndim <= _MOST_AXES and not np.may_share_memory(x, out)
+    )
+
+
+def _threads(workers: int) -> int:
+    """Read `workers` as SciPy does: -1 is every core, -2 all but one."""
+    count = operator.index(workers)
+    if count == 0 or count < -kernels.CORES:
+        raise ValueError(f"workers must be positive, or from -{kernels.CORES} to -1; got {count}.")
+    return min(count if count > 0 else kernels.CORES + 1 + count, 1 << 16)

@@ -1,1 +1,0 @@
-"""Files to signals, and results to files."""

@@ -1,0 +1,1 @@
+"""Files to signals. `recognition` picks the module of a file's format."""

@@ -1,0 +1,1 @@
+"""Saved spectra, read back."""

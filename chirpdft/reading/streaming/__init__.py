@@ -1,0 +1,1 @@
+"""From bytes, through a format's blocks, to the checked samples that were asked for."""

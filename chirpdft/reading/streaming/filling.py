@@ -1,0 +1,60 @@
+"""--fill: values in place of empty cells, words, NaN and infinities."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chirpdft.errors import ChirpdftError
+from chirpdft.kernels.arrays import Samples
+from chirpdft.reading.streaming.source import Remarks
+from chirpdft.units import plural
+
+
+def fill(line: Samples, method: str) -> None:
+    """Mend one channel in place. Before the first number and after the last, those are held."""
+    finite = np.isfinite(line)
+    good, bad = np.flatnonzero(finite), np.flatnonzero(~finite)
+    if method == "zero":
+        line[bad] = 0
+    elif not len(good):
+        raise ChirpdftError(
+            "A channel holds no number to --fill from. Pick another with --channel."
+        )
+    elif method == "linear":
+        line[bad] = np.interp(bad, good, line[good])
+    else:
+        line[bad] = line[good[np.maximum(np.searchsorted(good, bad) - 1, 0)]]
+
+
+class Filler:
+    """Mends blocks as if they were one, by holding back what follows the last whole sample."""
+
+    def __init__(self, method: str) -> None:
+        self._method, self._count = method, 0
+        self._held: list[Samples] = []
+
+    def feed(self, block: Samples) -> Iterator[Samples]:
+        finite = np.isfinite(block)
+        self._count += int(finite.size - finite.sum())
+        whole = np.flatnonzero(finite.all(axis=0))
+        if not len(whole):
+            self._held.append(block)
+            return
+        self._held.append(block[:, : whole[-1] + 1])
+        ready = self._mended()[:, :-1]
+        self._held = [block[:, whole[-1] :]]
+        if ready.size:
+            yield ready
+
+    def finish(self, remarks: Remarks) -> Iterator[Samples]:
+        yield self._mended()
+        if self._count:
+            remarks.notes.append(
+                f"{plural(self._count, 'value')} replaced by --fill {self._method}"
+            )
+
+    def _mended(self) -> Samples:
+        joined = np.concatenate(self._held, axis=1)
+        for line in joined:
+            fill(line, self._method)
+        return joined

@@ -1,0 +1,53 @@
+"""One general finder for tables in text: decode, find the separator, the numbers, the header."""
+
+from chirpdft import limits
+from chirpdft.errors import ChirpdftError
+from chirpdft.reading.streaming.incoming import Incoming
+from chirpdft.reading.streaming.source import Options, Remarks
+from chirpdft.reading.tables.table import Column, Table
+from chirpdft.reading.text import body, decoding, header, layouts
+from chirpdft.reading.text.decoding import recognises
+
+__all__ = ["recognises", "table"]
+
+BYTES_PER_BYTE, BYTES_PER_LINE = 5, 130
+"""The memory that reading takes: the bytes, the text, each line as a string, the numbers."""
+
+
+def table(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
+    head = incoming.peek(1 << 14)
+    per_byte = BYTES_PER_BYTE + BYTES_PER_LINE * max(map(head.count, b"\r\n")) / len(head)
+
+    def check(size: int) -> None:
+        limits.require(per_byte * size, "Reading this text", "Split it, or save it as WAV or NPY.")
+
+    lines = decoding.lines(incoming.whole(check).read())
+    if lines and lines[0].startswith("channel,bin,frequency,real,imag,"):
+        raise ChirpdftError("It holds a spectrum, not a signal. `chirpdft inverse` undoes it.")
+    lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
+    turned = layouts.transposed(lines)
+    if turned:
+        lines = turned
+        remarks.notes.append("each line is a channel")
+
+    layout = layouts.find(lines, options.decimal, remarks)
+    first, last = body.extent(lines, layout, remarks)
+    names, units, stated = header.read(lines, first, layout)
+    numbers, values = body.parse(lines, first, last, layout, remarks)
+    body.announce_unused(lines[first : last + 1], layout, names, remarks)
+    columns = [
+        Column(at + 1, names.get(at, form.label), form.unit or units.get(at, ""), line, form.stamp)
+        for (at, form), line in zip(layout.forms.items(), values, strict=True)
+    ]
+
+    def cell(row: int, column: Column) -> str:
+        line = lines[int(numbers[row])]
+        cells = layout.split(line)
+        if layout.overflows(cells):
+            return line
+        return cells[column.number - 1] if column.number <= len(cells) else ""
+
+    def row_name(row: int) -> str:
+        return f"{'cell' if turned else 'row'} {numbers[row] + 1}"
+
+    return Table(layout.describe(), columns, stated, row_name, cell)

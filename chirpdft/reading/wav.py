@@ -1,0 +1,158 @@
+"""WAV files with uncompressed samples, whatever their writer made of the header.
+
+libsndfile reads no samples when the data's size is zero, stops at the first of several data
+chunks, misreads 24 bits in 32 and waits for whole blocks from a pipe. So the chunks are walked
+here, and only compressed data is left to it.
+"""
+
+import re
+import struct
+from collections.abc import Iterator
+
+import numpy as np
+
+from chirpdft.errors import ChirpdftError
+from chirpdft.reading import pcm
+from chirpdft.reading.streaming.incoming import Incoming
+from chirpdft.reading.streaming.source import MOST_CHANNELS, Raw, Remarks, Source
+from chirpdft.units import size
+
+_KINDS = {1: "s", 3: "f", 6: "alaw", 7: "ulaw"}
+_WIDTHS = {"s": (1, 2, 3, 4, 8), "f": (4, 8), "alaw": (1,), "ulaw": (1,)}
+_EXTENSIBLE = 0xFFFE
+
+_UNKNOWN_SIZE = 0x7FFF_0000
+"""Writers that cannot seek back put 2^31 or 2^32, or a little less, in place of the size."""
+
+_HEADER_BYTES = 1 << 16
+"""The format is looked for this far ahead, before anything is taken from a pipe."""
+
+_CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
+_AFTER_NO_DATA = (b"LIST", b"data", b"id3 ", b"cue ")
+
+
+def recognises(head: bytes) -> bool:
+    return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE"
+
+
+def read(incoming: Incoming, remarks: Remarks) -> Source | None:
+    """Return None, having consumed nothing, if the samples are compressed."""
+    order = ">" if incoming.peek(4) == b"RIFX" else "<"
+    layout = _format(incoming, order)
+    if not layout:
+        return None
+    encoding, channels, rate = layout
+    total = None
+    if incoming.is_file:
+        start, total = incoming.tell(), 0
+        for stated in _data_chunks(incoming, order, Remarks()):
+            count = incoming.left() if stated is None else min(stated, incoming.left())
+            incoming.skip(count)
+            total += count
+        incoming.seek(start)
+
+    def pieces() -> Iterator[bytes]:
+        for stated in _data_chunks(incoming, order, remarks):
+            found = 0
+            for piece in incoming.pieces(stated, pcm.piece_size(encoding, channels)):
+                found += len(piece)
+                yield piece
+            if stated and found < stated:
+                remarks.warnings.append(
+                    f"The file is cut short: its header promises {size(stated)} of samples, and "
+                    f"the {size(found)} that it holds were read."
+                )
+
+    source = pcm.source("WAV", encoding, channels, pieces(), total, remarks)
+    if (encoding.kind, encoding.width, encoding.bits) == ("s", 4, 24):
+        source = source._replace(blocks=_left_justified(source.blocks, remarks))
+    return source._replace(rate=float(rate) or None)
+
+
+def _damaged(cause: str) -> ChirpdftError:
+    return ChirpdftError(
+        f"The WAV header is damaged: {cause}. Export the file again, or read it with --raw."
+    )
+
+
+def _format(incoming: Incoming, order: str) -> tuple[pcm.Encoding, int, int] | None:
+    at = 12
+    while (header := incoming.peek(at + 8)[at:])[:4] != b"fmt ":
+        if len(header) < 8 or header[:4] == b"data":
+            raise _damaged("it has no format chunk")
+        (count,) = struct.unpack(f"{order}I", header[4:])
+        at += 8 + count + count % 2
+        if at > _HEADER_BYTES:
+            return None
+    body = incoming.peek(at + 24)[at + 8 :]
+    if len(body) < 16:
+        raise _damaged("it is cut short")
+    tag, channels, rate, _, frame, bits = struct.unpack(f"{order}HHIIHH", body)
+    if tag == _EXTENSIBLE and len(extension := incoming.peek(at + 36)[at + 24 :]) == 12:
+        _, valid, _, tag = struct.unpack(f"{order}HHII", extension)
+        bits = valid or bits
+    if tag not in _KINDS:
+        return None
+    if not 1 <= channels <= MOST_CHANNELS:
+        raise _damaged(f"it claims {channels} channels")
+    kind, (width, odd) = _KINDS[tag], divmod(frame, channels)
+    if odd or width not in _WIDTHS[kind] or not 0 <= 8 * width - bits <= 8 * (width == 4) + 7:
+        raise _damaged(f"{channels} channels of {bits} bits do not make frames of {frame} bytes")
+    return (
+        pcm.Encoding("u" if (kind, width) == ("s", 1) else kind, width, bits, order),
+        channels,
+        rate,
+    )
+
+
+def _data_chunks(incoming: Incoming, order: str, remarks: Remarks) -> Iterator[int | None]:
+    """Stop at the start of each data chunk and yield its size, or None for all that follows."""
+    incoming.skip(12)
+    long_size, seen = None, False
+    while len(header := incoming.read(8)) == 8:
+        name, (count,) = header[:4], struct.unpack(f"{order}I", header[4:])
+        if seen and (name in (b"RIFF", b"fmt ") or not _CHUNK_NAME.fullmatch(name)):
+            if any(header) and name[:3] not in (b"ID3", b"TAG"):
+                remarks.warnings.append(
+                    "More bytes follow the samples that the header counts, and were left out. "
+                    "If the recording was interrupted, --raw reads them too."
+                )
+            return
+        if name != b"data":
+            if name == b"ds64" and len(sizes := incoming.peek(16)) == 16:
+                long_size = struct.unpack("<QQ", sizes)[1]
+            incoming.skip(count)
+        elif count == 0xFFFF_FFFF and long_size:
+            seen, count = True, long_size
+            yield count
+        elif _is_open_ended(incoming, count):
+            remarks.notes.append("the header gives no length, so it was read to the end")
+            yield None
+            return
+        else:
+            seen = True
+            yield count
+        if count % 2 and not _CHUNK_NAME.fullmatch(incoming.peek(4)):  # some leave out the pad
+            incoming.skip(1)
+    if not seen:
+        raise _damaged("it has no data chunk")
+
+
+def _is_open_ended(incoming: Incoming, count: int) -> bool:
+    if count == 0:
+        return incoming.peek(4) not in _AFTER_NO_DATA
+    if count < _UNKNOWN_SIZE or not incoming.is_file:
+        return count >= _UNKNOWN_SIZE
+    return not 0 <= incoming.left() - count < _HEADER_BYTES  # room for chunks after true data
+
+
+def _left_justified(blocks: Iterator[Raw], remarks: Remarks) -> Iterator[Raw]:
+    """The format puts 24 bits at the top of 32, but ALSA's S24_LE puts them at the bottom."""
+    shift = None
+    for block in blocks:
+        if shift is None and block.any():
+            low = (block & 0xFF).any() and np.isin(block >> 24, (0, -1)).all()
+            shift = 8 if low else 0
+            if low:
+                remarks.notes.append("the 24 bits are the low ones of each 32")
+        yield block << (shift or 0)

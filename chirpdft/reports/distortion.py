@@ -1,0 +1,39 @@
+"""The report of `measure`."""
+
+from dataclasses import dataclass
+
+from chirpdft.notation import Band
+from chirpdft.reports import Report, report
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    order: int
+    frequency: float
+    amplitude: float
+    db: float
+    dbc: float
+    aliased: bool
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One channel's figures. They are None if it has no dominant tone."""
+
+    channel: str
+    frequency: float | None
+    amplitude: float | None
+    db: float | None
+    thd_db: float | None
+    thd_n_db: float | None
+    snr_db: float | None
+    sinad_db: float | None
+    sfdr_db: float | None
+    enob: float | None
+    harmonics: tuple[Harmonic, ...]
+
+
+@report
+class MeasureReport(Report):
+    band: Band | None
+    measurements: tuple[Measurement, ...]

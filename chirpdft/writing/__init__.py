@@ -1,0 +1,1 @@
+"""A result as CSV, NPY, NPZ, JSON or WAV, written whole or not at all."""

@@ -1,0 +1,220 @@
+"""Each quirk of a text file, in a few lines."""
+
+import itertools
+import warnings
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from chirpdft import ChirpdftError, InputWarning, read
+from support import noise
+
+pytestmark = pytest.mark.filterwarnings("error::chirpdft.InputWarning")
+
+X = noise(200).round(4)
+
+
+def text(content, encoding="utf-8", **options):
+    Path("in.csv").write_bytes(content.encode(encoding))
+    return read("in.csv", **options)
+
+
+def lines(row):
+    return "".join(f"{row(i, x)}\n" for i, x in enumerate(X.tolist()))
+
+
+def at(i, milliseconds):
+    return datetime(2024, 12, 31, 23, 59, 59) + timedelta(milliseconds=milliseconds * i)
+
+
+TIMED = lines(lambda i, x: f"{i / 100},{x}")
+BARE = lines(lambda i, x: x)
+
+QUIRKS = {
+    "no header": (BARE, None),
+    "no header, but times": (TIMED, 100),
+    "one line": (",".join(map(str, X)), None),
+    "a title": (f"Run 7, gain 20\n\nTIME,Volts\n{TIMED}", 100),
+    "comments": (f"# made by a script\n# t,x\n{TIMED}", 100),
+    "a units row": (f"Time,Channel A\n(ms),(V)\n\n{TIMED}", 100_000),
+    "a unit in the name": (f"time_us,x\n{TIMED}", 1e8),
+    "an index": ("n,x\n" + lines(lambda i, x: f"{i},{x}"), None),
+    "pandas' index": (",t,x\n" + lines(lambda i, x: f"{i},{i / 100},{x}"), 100),
+    "a stated rate": (f"Sample rate: 44.1 kHz\n{BARE}", 44100),
+    "an index with an interval": (
+        "X,CH1,Start,Increment,\nSequence,Volt,-1e-3,2e-6\n" + lines(lambda i, x: f"{i},{x},"),
+        500_000,
+    ),
+    "metadata beside the data": (
+        lines(
+            lambda i, x: f"{['Record Length,200', 'Source,CH1', ','][min(i, 2)]},,{i / 1e3},{x},"
+        ),
+        1000,
+    ),
+    "rounded stamps": ("t,x\n" + lines(lambda i, x: f"{i / 300:.3f},{x}"), 300),
+    "clock times past midnight": (lines(lambda i, x: f"{at(i, 20):%H:%M:%S.%f},{x}"), 50),
+    "dates past new year": (lines(lambda i, x: f"{at(i, 250):%Y-%m-%dT%H:%M:%S.%f}Z,{x}"), 4),
+    "a date and a clock": (lines(lambda i, x: f"{at(i, 1000):%d.%m.%Y;%H:%M:%S};{x}"), 1),
+    "epoch milliseconds": ("stamp,x\n" + lines(lambda i, x: f"{17 * 10**11 + 5 * i},{x}"), 200),
+    "epoch nanoseconds": ("time,x\n" + lines(lambda i, x: f"{17 * 10**17 + 10**5 * i},{x}"), 1e4),
+    "a text column": ("t,state,x\n" + lines(lambda i, x: f"{i / 100},ok,{x}"), 100),
+    "time last": ("x,time (s)\n" + lines(lambda i, x: f"{x},{i / 100}"), 100),
+    "units in cells": (lines(lambda i, x: f"{10 * i} ms,{x} V"), 100),
+    "units in cells and in names": ("t (ms),x\n" + lines(lambda i, x: f"{10 * i} ms,{x}"), 100),
+    "a repeated header": ("t,x\n" + TIMED.replace("\n1.0,", "\nt,x\n1.0,"), 100),
+    "empty rows": ("t,x\n" + TIMED.replace("\n1.0,", "\n,\n\n1.0,"), 100),
+    "a typographic minus": (TIMED.replace("-", "\u2212"), 100),
+}
+
+
+@pytest.mark.parametrize("name", QUIRKS)
+def test_quirk(name):
+    content, rate = QUIRKS[name]
+    signal = text(content)
+    assert signal.samples.tolist() == [X.tolist()]
+    assert signal.rate == (rate and pytest.approx(rate, rel=1e-3 if "rounded" in name else 1e-9))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_one_signal_in_any_dialect(seed):
+    rng = np.random.default_rng(seed)
+
+    def any_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    separator, quote = any_of(",", ";", "\t", "   ", ", "), any_of("", "", '"')
+    mark = any_of(".", ",") if quote or "," not in separator else "."
+    style, (unit, scale) = any_of("f", "e", "E"), any_of(("s", 1), ("ms", 1e3), ("µs", 1e6))
+    header = [f"time[{unit}]", "left", "höhe"]
+    header = [any_of(str, str.title)(name) if "[" not in name else name for name in header]
+    samples = noise((2, int(rng.integers(20, 400))), seed=seed).round(3)
+    rows = [
+        [f"{value:.8{style}}".replace(".", mark) for value in (scale * i / 500, *pair)]
+        for i, pair in enumerate(samples.T)
+    ]
+    trailing, end = any_of("", separator), any_of("\n", "\r\n", "\r", "\n\n")
+    table = [separator.join(quote + c + quote for c in row) + trailing for row in (header, *rows)]
+    preamble = any_of([], ["Bench 2"], ["Model: X100", "Gain: 3", ""])
+    encoding = any_of("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+
+    signal = text(end.join(preamble + table) + any_of("", end), encoding)
+    assert (signal.rate, signal.channels) == (500, tuple(header[1:]))
+    assert signal.samples.tolist() == samples.tolist()
+
+
+@pytest.mark.parametrize("cell", ["", "#DIV/0!", "about 0"])
+def test_a_first_row_without_its_time_is_not_taken_for_the_header(cell):
+    content = "time (ms),x\n" + lines(lambda i, x: f"{i or cell},{x}")
+    with pytest.raises(ChirpdftError, match="Row 2, column 1"):
+        text(content)
+    signal = text(content, fill="linear")
+    assert (signal.rate, signal.samples.tolist()) == (1000, [X.tolist()])
+
+
+def test_a_setting_under_the_names_is_announced():
+    with pytest.warns(InputWarning, match="Row 2 left out"):
+        signal = text(f"time (ms),x\nGain,2\n{TIMED}")
+    assert (signal.rate, signal.channels) == (100_000, ("x",))
+
+
+def test_times_that_may_be_a_spreadsheets_days():
+    content = "timestamp,x\n" + lines(lambda i, x: f"{45356.5 + i / 8640},{x}")
+    with pytest.warns(InputWarning, match="time_unit="):
+        text(content)
+    assert text(content, time_unit="d").rate == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("cell", ["", "OVERLOAD", "nan", "inf", "1e999", "1.2.3"])
+def test_a_cell_that_is_no_number_is_named_or_filled(cell):
+    content = "t,volts\n" + lines(lambda i, x: f"{i / 100},{cell if i == 50 else x}")
+    with pytest.raises(ChirpdftError, match=r"Row 52, column 2 \(volts\).*fill="):
+        text(content)
+    for fill, value in {"zero": 0, "previous": X[49], "linear": (X[49] + X[51]) / 2}.items():
+        assert text(content, fill=fill).samples[0, 49:52] == pytest.approx([X[49], value, X[51]])
+
+
+@pytest.mark.parametrize("row", [0, 1, 198, 199])
+def test_a_faulty_row_at_either_end_is_not_dropped(row):
+    with pytest.raises(ChirpdftError, match=f"Row {row + 2},"):
+        text("t,x\n" + lines(lambda i, x: f"{i / 100},{'bad' if i == row else x}"))
+
+
+def test_a_gap_is_refused_or_resampled():
+    content = "t,x\n" + "".join(f"{i / 100},{3 * i}\n" for i in range(200) if i not in (80, 81))
+    with pytest.raises(ChirpdftError, match=r"gap at row 82.*resample="):
+        text(content)
+    signal = text(content, resample=True)
+    assert signal.rate == 100
+    assert signal.samples[0] == pytest.approx(3 * np.arange(200))
+
+
+def test_adaptive_steps_are_refused():
+    times = np.cumsum(1e-3 * (1.2 + np.sin(np.arange(200) / 9)))
+    with pytest.raises(ChirpdftError, match=r"row \d+.*resample="):
+        text("time,v(out)\n" + lines(lambda i, x: f"{times[i]},{x}"))
+
+
+def test_slight_jitter_passes_and_large_jitter_warns():
+    shake = np.random.default_rng(1).uniform(-1, 1, 200)
+
+    def jittered(steps):
+        return text("t,x\n" + lines(lambda i, x: f"{(i + steps * shake[i]) / 100},{x}")).rate
+
+    assert jittered(0.05) == pytest.approx(100, rel=1e-3)
+    with pytest.warns(InputWarning, match="uneven"):
+        assert jittered(0.4) == pytest.approx(100, rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("content", "phrase"),
+    [
+        (f"t,x\n{TIMED}Mean,0.01\n", "after the data"),
+        ("time,x\n" + lines(lambda i, x: f"{10 * i},{x}"), "time_unit="),
+        (lines(lambda i, x: f"{i % 7 + 1},{i % 9 + 1}"), "decimal="),
+        ("x\n" + BARE.replace("\n", "\n\n", 3), "empty rows"),
+    ],
+    ids=["a footer", "no unit", "comma or columns", "blank lines in one column"],
+)
+def test_a_guess_is_announced(content, phrase):
+    with pytest.warns(InputWarning, match=phrase):
+        assert text(content).samples.shape[1] == 200
+
+
+def test_options_override_guesses():
+    content = "a,b,c\n" + lines(lambda i, x: f"{x},{2 * i},{-x}")
+    signal = text(content, time_column="b", time_unit="ms", channel="C")
+    assert (signal.rate, signal.channels, signal.samples[0, 5]) == (500, ("c",), -X[5])
+    assert text(f"t,x\n{TIMED}", time_column="none", rate=7)[1:] == (7, ("t", "x"))
+    assert text(f"1,2\n3,4\n{TIMED}", skip_rows=2).samples.shape == (1, 200)
+
+
+@pytest.mark.parametrize(
+    ("content", "phrase"),
+    [
+        ("", "empty"),
+        ("time,x\n", "No table"),
+        ("Dear reader,\nthere is nothing here.\n", "No table"),
+        (("1," * 5000 + "1\n") * 700, "columns"),
+    ],
+    ids=["empty", "only a header", "prose", "too wide"],
+)
+def test_refusals(content, phrase):
+    with pytest.raises(ChirpdftError, match=phrase):
+        text(content)
+
+
+def test_damage_gives_a_signal_or_a_message():
+    rng, read_at_all = np.random.default_rng(0), 0
+    for content, _ in itertools.islice(itertools.cycle(QUIRKS.values()), 200):
+        letters = list(content[:600])
+        for place in rng.integers(len(letters), size=1):
+            letters[place] = rng.choice(list(',;"\n\t -:.e9#\0'))
+        try:
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                assert np.isfinite(text("".join(letters)).samples).all()
+            read_at_all += 1
+        except ChirpdftError:
+            pass
+    assert read_at_all > 10

@@ -1,0 +1,46 @@
+import csv
+import errno
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from chirpdft import ChirpdftError
+from chirpdft.writing import atomic, csv_text
+
+
+@pytest.mark.parametrize(
+    ("fault", "seen"),
+    [(OSError(errno.ENOSPC, "No space"), ChirpdftError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_failed_write_leaves_the_old_file_and_no_other(fault, seen):
+    Path("out").write_text("old")
+    with pytest.raises(seen), atomic.replacing("out") as file:
+        file.write(b"new")
+        raise fault
+    assert (os.listdir(), Path("out").read_text()) == (["out"], "old")
+
+
+def test_a_link_and_a_mode_are_kept():
+    Path("out").touch(0o600)
+    Path("link").symlink_to("out")
+    with atomic.replacing("link") as file:
+        file.write(b"new")
+    assert Path("link").is_symlink()
+    assert (Path("out").read_text(), Path("out").stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def test_numbers_read_back_exactly():
+    values = np.random.default_rng(0).integers(0, 0x7FE0 << 48, 2000).view(float)
+    values[:4] = 0.0, -1.0, 1e22, 5e-324
+    rows = list(csv.reader(csv_text.numbers("a,b", np.arange(2000), values).decode().splitlines()))
+    assert [(a, int(k), float(v)) for a, k, v in rows] == [("a,b", *p) for p in enumerate(values)]
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "\t=1", "a;=1", "a\n=1"])
+@pytest.mark.parametrize("separator", ",;")
+def test_no_cell_starts_a_formula(name, separator):
+    lines = csv_text.line(["first", name]).decode().splitlines()
+    (row,) = csv.reader(lines, delimiter=separator)
+    assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in row)
