@@ -159,6 +159,7 @@ def _split(text: str) -> str:
     return text
 
 
+FREQUENCY = Notation("hz", lambda text: _positive(_frequency(text)), "a frequency such as 1.5k")
 RATE = Notation("hz", lambda text: _positive(_frequency(text)), "a rate such as 8000 or 44.1k")
 FREQUENCIES = Notation("list", _frequencies, "a list such as 697,1.209k", ",")
 BAND = Notation("lo:hi", _band, "a rising band such as 300:3.4k", ":")

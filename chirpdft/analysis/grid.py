@@ -65,6 +65,11 @@ class Grid(NamedTuple):
     def signed(self) -> Indices:
         return np.concatenate([np.arange(run.start, run.stop) for run in self.runs()])
 
+    def wrapped(self, position: float) -> float:
+        """A complex spectrum is a circle, on which Nyquist counts as the negative end."""
+        turns = math.floor((position + 1e-6) / self.length + 0.5) if self.complex else 0
+        return position - turns * self.length
+
     def frequencies(self, bins: Indices) -> Floats:
         return bins * self.rate / self.length
 

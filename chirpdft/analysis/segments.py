@@ -19,6 +19,7 @@ class Segments:
         self.grid, self.hop, self.window, self.trend = grid, grid.length - overlap, window, trend
         self._taper = window.samples(grid.length)
         self.gain, self.energy = float(self._taper.sum()), float(self._taper @ self._taper)
+        self._dft = transforms.fft if grid.complex else transforms.rfft
         self.count = 0
         """The segments transformed so far."""
 
@@ -32,14 +33,28 @@ class Segments:
         """The samples that lie in some segment."""
         return (self.count - 1) * self.hop + self.grid.length
 
+    @property
+    def averages(self) -> float:
+        """The independent segments that these overlapping ones are worth, by Welch's formula."""
+        taper, steps = self._taper, np.arange(1, min(self.count, -(-self.grid.length // self.hop)))
+        stride = len(steps) // 64 + 1
+        alike = [
+            (taper[j * self.hop :] @ taper[: -j * self.hop]) / self.energy for j in steps[::stride]
+        ]
+        return float(
+            self.count / (1 + 2 * stride * (1 - steps[::stride] / self.count) @ np.square(alike))
+        )
+
+    def window_spectrum(self) -> Complexes:
+        return self._dft(self._taper)
+
     def spectra(self, blocks: Blocks) -> Iterator[Complexes]:
         """Yield batches of unscaled DFTs as (channel, segment, bin)."""
         segmenter = Segmenter(self.grid.length, self.hop)
-        dft = transforms.fft if self.grid.complex else transforms.rfft
         for block in blocks:
             for batch in segmenter.feed(block):
                 if self.trend:
                     batch = np.array(batch)
                     detrend(batch, self.trend)
                 self.count += batch.shape[1]
-                yield dft(batch * self._taper)
+                yield self._dft(batch * self._taper)

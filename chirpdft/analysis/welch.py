@@ -1,22 +1,31 @@
 """Welch's estimate of the power spectral density: the mean of the segments' periodograms."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chirpdft.analysis.grid import Grid
-from chirpdft.analysis.peaks import DEPTH
+from chirpdft.analysis.peaks import of_density
 from chirpdft.analysis.segments import Segments
-from chirpdft.kernels.arrays import Floats
-from chirpdft.notation import EVERYTHING
+from chirpdft.kernels.arrays import Complexes, Floats
 from chirpdft.signals import Blocks
 
 SHORTEST_DEFAULT, LONGEST_DEFAULT = 256, 65536
 SEGMENTS_WANTED = 8
 """With half overlap that is fifteen or more averages, which steady the noise to about 1 dB."""
 
-PROMINENCE = 4.0
-"""A peak is this many times the median of its surroundings: 6 dB, which averaged noise is not."""
+CARRIER = 30.0
+"""A complex signal's offset is a carrier, and is listed if it is this far above the rest."""
 
-_SUMMIT, _SURROUNDINGS, _TRIED = 3, 24, 50
+_ROUNDING = 1e-13
+"""An offset leaves less than this of itself in other bins."""
+
+
+class Estimate(NamedTuple):
+    density: Floats
+    """(channel, bin) in units squared per hertz, one-sided for real input."""
+    varying: Floats
+    """The same without the signal's offset."""
 
 
 def default_segment(samples: int) -> int:
@@ -24,12 +33,46 @@ def default_segment(samples: int) -> int:
     return min(samples, 1 << wanted.bit_length() - 1)
 
 
-def density(blocks: Blocks, segments: Segments) -> Floats:
-    """Return (channel, bin) in units squared per hertz, one-sided for real input."""
-    parts = (spectra.view(np.float64) for spectra in segments.spectra(blocks))
-    squares = np.asarray(sum(np.einsum("csk,csk->ck", part, part) for part in parts))
-    power = segments.grid.fold(squares[:, 0::2] + squares[:, 1::2])
-    return power / (segments.count * segments.grid.rate * segments.energy)
+def estimate(blocks: Blocks, segments: Segments) -> Estimate:
+    grid, offset = segments.grid, _Offset(segments)
+    squares = np.zeros(())
+    for spectra in segments.spectra(blocks):
+        parts = spectra.view(np.float64)
+        squares = squares + np.einsum("csk,csk->ck", parts, parts)
+        offset.feed(spectra)
+    power = (squares[:, 0::2] + squares[:, 1::2]) / segments.count
+    varying = power.copy()
+    varying[:, offset.bins] = offset.power_without()
+    scale = grid.rate * segments.energy
+    return Estimate(grid.fold(power) / scale, grid.fold(varying) / scale)
+
+
+class _Offset:
+    """The bins that an offset reaches, summed with the first segment's offset taken out."""
+
+    def __init__(self, segments: Segments) -> None:
+        grid, window = segments.grid, segments.window
+        count = len(grid.whole())
+        reach = np.arange(count)
+        self.bins = reach[
+            (np.minimum(reach, grid.length - reach) < window.lobe) | bool(window.beta)
+        ]
+        self._shape = segments.window_spectrum()[self.bins] / segments.gain
+        self._first: Complexes = np.zeros((1, 1, 1), complex)
+        self._sums: Complexes = np.zeros((2, 1, 1), complex)
+        self._count = 0
+
+    def feed(self, spectra: Complexes) -> None:
+        self._first = self._first if self._count else spectra[:, :1, :1] * self._shape
+        values = spectra[..., self.bins] - self._first
+        self._sums = self._sums + np.array([values.sum(axis=1), (np.abs(values) ** 2).sum(axis=1)])
+        self._count += spectra.shape[1]
+
+    def power_without(self) -> Floats:
+        mean, square = self._sums / self._count
+        offset = mean[:, :1] * self._shape
+        power = square.real - 2 * (offset.conj() * mean).real + np.abs(offset) ** 2
+        return np.asarray(np.maximum(power, 0))
 
 
 def rms(density: Floats, grid: Grid) -> Floats:
@@ -37,20 +80,13 @@ def rms(density: Floats, grid: Grid) -> Floats:
     return np.asarray(np.sqrt(grid.stored(density).sum(axis=1) * grid.spacing))
 
 
-def peaks(line: Floats, grid: Grid, count: int) -> list[tuple[float, float]]:
+def peaks(
+    found: Estimate, channel: int, segments: Segments, count: int
+) -> list[tuple[float, float]]:
     """Return the frequency and density of one channel's highest peaks within the band."""
-    whole, band = grid.whole(), grid.bins()
-    levels = grid._replace(band=EVERYTHING).rising(line)
-    padded = np.pad(levels, 1, mode="edge")
-    summits = np.flatnonzero((levels > padded[:-2]) & (levels >= padded[2:]))
-    summits = summits[(summits >= band.start - whole.start) & (summits < band.stop - whole.start)]
-    deepest = DEPTH**2 * levels.max()
-    found: list[tuple[float, float]] = []
-    for at in summits[np.argsort(-levels[summits])[: _TRIED * count]].tolist():
-        near, around = (levels[max(at - r, 0) : at + r + 1] for r in (_SUMMIT, _SURROUNDINGS))
-        floor = max(PROMINENCE * np.sort(around)[len(around) // 2], deepest)
-        if len(found) < count and levels[at] == near.max() and levels[at] > floor:
-            a, b, c = np.log(np.maximum(padded[at : at + 3], 1e-6 * levels[at]))
-            shift = 0.5 * (c - a) / (2 * b - a - c) if at + 1 < len(levels) else 0
-            found.append((float(whole.start + at + shift) * grid.spacing, float(levels[at])))
-    return found
+    grid, line, at_zero = segments.grid, found.varying[channel].copy(), found.density[channel, 0]
+    line[0] = line[:2].max()  # taking the offset out leaves a notch, whose rim is no peak
+    listed = of_density(line, segments, count, _ROUNDING**2 * at_zero)
+    if grid.complex and 0 in grid.bins() and at_zero > CARRIER * line[0]:
+        listed.append((0.0, float(at_zero)))
+    return sorted(listed, key=lambda peak: -peak[1])[:count]

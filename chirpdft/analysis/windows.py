@@ -63,6 +63,11 @@ class Window(NamedTuple):
         x = np.arange(n) * (2 / n) - 1
         return np.asarray(np.i0(self.beta * np.sqrt(1 - x * x)) / np.i0(self.beta))
 
+    def skirt(self, distances: Floats, n: int) -> Floats:
+        """Return about the most that a tone of amplitude 1 leaks so many bins away."""
+        near = np.abs(self.response(distances[..., np.newaxis] + np.array([-0.5, 0, 0.5]), n))
+        return np.asarray(near.max(axis=-1) / abs(self.response(np.zeros(1), n)[0]))
+
     def response(self, offsets: Floats, n: int) -> Complexes:
         """Return Σ w[j]·exp(-2πi·u·j/n) for each offset u, in bins."""
         if n == 1 or self.beta is None:

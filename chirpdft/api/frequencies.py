@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from chirpdft import notation
-from chirpdft.analysis import pooling
+from chirpdft.analysis import levels, pooling
 from chirpdft.analysis.grid import Grid, decibels
 from chirpdft.analysis.peaks import Line
 from chirpdft.api.results import Result, frozen
@@ -88,6 +88,19 @@ def check(frequencies: Iterable[float], stream: Stream, option: str) -> None:
 def peak(channel: str, line: Line) -> Peak:
     amplitude = float(line.amplitude)
     return Peak(channel, line.frequency, float(decibels(amplitude)), amplitude, line.phase)
+
+
+def rms(stream: Stream, grid: Grid, own: Floats, whole: Floats, within: Floats) -> Floats:
+    """Return the signal's own level, or else the band's. The last two are seen through a window."""
+    has_band = grid.bins() != grid.whole()
+    if change := levels.unevenness(own, whole, stream.length or grid.length, has_band):
+        stream.remarks.warnings.append(
+            f"The signal is uneven in time, and the window makes it {abs(change):.1f} dB "
+            f"{'stronger' if change > 0 else 'weaker'} in the spectrum"
+            f"{' and the RMS of the band' * has_band}. For a transient, use `chirpdft transform` "
+            "with no window."
+        )
+    return within if has_band else own
 
 
 def level(channel: str, rms: float, dc: float | None = None) -> Level:

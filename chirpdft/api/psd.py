@@ -9,13 +9,14 @@ import numpy as np
 from chirpdft import notation
 from chirpdft.analysis import welch
 from chirpdft.analysis.grid import power_decibels
+from chirpdft.analysis.levels import Meter
 from chirpdft.api import frequencies, segmenting
 from chirpdft.api.frequencies import OnGrid
 from chirpdft.api.sources import Reading, Source, opened
 from chirpdft.display.charts import Curves
 from chirpdft.display.wording import Words
 from chirpdft.kernels.arrays import Floats
-from chirpdft.notation import Ends, Number
+from chirpdft.notation import EVERYTHING, Ends, Number
 from chirpdft.reports import report
 from chirpdft.reports.spectra import DensityPeak, PsdReport
 from chirpdft.writing import layouts
@@ -39,16 +40,23 @@ def psd(
         segments = segmenting.segments_of(
             stream, welch.default_segment, segment, overlap, window, detrend, band
         )
-        grid, density = segments.grid, welch.density(stream, segments)
+        grid, meter = segments.grid, Meter(segments.trend)
+        found = welch.estimate(meter.passing(stream), segments)
         listed = (
             DensityPeak(name, frequency, float(power_decibels(value)), value)
-            for name, line in zip(stream.channels, density, strict=True)
-            for frequency, value in welch.peaks(line, grid, most)
+            for channel, name in enumerate(stream.channels)
+            for frequency, value in welch.peaks(found, channel, segments, most)
         )
+        whole, within = (
+            welch.rms(found.density, g) for g in (grid._replace(band=EVERYTHING), grid)
+        )
+        # Each segment's own trend takes more with it than the whole signal's does.
+        own = meter.rms()
+        rms = frequencies.rms(stream, grid, own, own if segments.trend else whole, within)
         return Psd(
-            levels=tuple(map(frequencies.level, stream.channels, welch.rms(density, grid))),
+            levels=tuple(map(frequencies.level, stream.channels, rms)),
             peaks=frequencies.strongest_first(listed),
-            _density=density,
+            _density=found.density,
             **segmenting.facts(stream, segments),
         )
 

@@ -8,6 +8,7 @@ from typing import Unpack
 from chirpdft import kernels, limits, notation
 from chirpdft.algorithms.shared.integers import factorize
 from chirpdft.analysis import dft
+from chirpdft.analysis.levels import Meter
 from chirpdft.analysis.peaks import find
 from chirpdft.analysis.windows import Window
 from chirpdft.api import frequencies
@@ -18,7 +19,7 @@ from chirpdft.display.wording import Words
 from chirpdft.engine import plans
 from chirpdft.errors import SHORTER
 from chirpdft.kernels.arrays import Complexes, Floats, Samples
-from chirpdft.notation import Band, Ends
+from chirpdft.notation import EVERYTHING, Band, Ends
 from chirpdft.reading.streaming.stream import Stream
 from chirpdft.reports import report
 from chirpdft.reports.spectra import SpectrumReport
@@ -50,10 +51,17 @@ def spectrum(
         dft.detrend(samples, trend)
         grid = frequencies.grid_of(stream, points or samples.shape[1], ends)
         found = dft.transform(samples, grid, taper, method)
+        meter = Meter()
+        meter.feed(samples)
         del samples
+        whole = found._replace(grid=grid._replace(band=EVERYTHING))
+        through = meter.rms() if taper.is_flat else whole.rms()
+        sizes = frequencies.rms(
+            stream, grid, meter.rms(), through, found.rms() if band else through
+        )
 
         levels, listed = [], []
-        for channel, (name, rms) in enumerate(zip(stream.channels, found.rms(), strict=True)):
+        for channel, (name, rms) in enumerate(zip(stream.channels, sizes, strict=True)):
             offset, lines = find(found, channel, most)
             levels.append(
                 frequencies.level(name, rms, abs(offset) if grid.complex else offset.real)

@@ -14,6 +14,8 @@ class Harmonic:
     db: float
     dbc: float
     aliased: bool
+    in_noise: bool
+    """True if noise alone could give this level, which is then only a bound."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ class Measurement:
     sinad_db: float | None
     sfdr_db: float | None
     enob: float | None
+    start: float | None
+    duration: float | None
+    """The steady stretch that was measured."""
+    wander: float | None
+    """How far the frequency strays to either side."""
     harmonics: tuple[Harmonic, ...]
 
 

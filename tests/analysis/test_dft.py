@@ -113,3 +113,18 @@ def test_detrend(ours, theirs):
     expected = scipy.signal.detrend(x, type=theirs)
     dft.detrend(x, ours)
     assert error(x, expected) < 1e-13
+
+
+@pytest.mark.parametrize("at", [2047.6, -2047.6, -2048])
+def test_the_edge_of_a_complex_band(at):
+    assert listed(np.exp(2j * np.pi * at * np.arange(4096) / 4096)) == close((at, 0))
+
+
+def test_a_huge_offset_hides_nothing():
+    assert listed(1e7 + cosine(10_000, 40.3, -40) + noise(10_000) / 1e4) == close((40.3, -40))
+
+
+@pytest.mark.parametrize(("apart", "db"), [(2, -12), (3, -3)])
+def test_a_strong_line_beside_a_stronger_unsteady_one(apart, db):
+    x = cosine(8000, 700) * (1 + 0.2 * cosine(8000, 0.7)) + cosine(8000, 700 + apart, db, 2)
+    assert listed(x + noise(8000) / 9)[:2] == close((700, 0), (700 + apart, db), bins=0.2, db=1.5)

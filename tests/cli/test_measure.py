@@ -50,3 +50,55 @@ def test_no_dominant_tone(cli, x):
     assert measured(cli, x)["thd_db"] is None
     assert "no dominant tone" in cli.ok("measure in.wav -o out.csv").err
     assert rows_of("out.csv")[0]["snr_db"] == ""
+
+
+def test_the_stretch_and_the_wander_are_reported(cli):
+    t = np.arange(40_000) / 2000
+    phase = 2 * np.pi * 50 * t + 0.4 * np.sin(2 * np.pi * t / 8)
+    x = np.pad(0.5 * np.sin(phase) + 0.005 * np.sin(5 * phase), (3000, 900))
+    found = measured(cli, x + noise(len(x)) / 1e6, rate=2000)
+    assert (found["start"], found["duration"]) == pytest.approx((1.5, 20), abs=0.3)
+    assert (found["wander"], found["thd_db"]) == pytest.approx((0.05, -40), abs=0.005)
+    assert "Lost in the noise: harmonic 2, 3, 4, 6" in cli.ok("measure in.wav").words
+
+
+@pytest.mark.parametrize(("hertz", "followed"), [(0.5, -70), (1, -20)])
+def test_slow_wander_is_followed_and_faster_is_noise(cli, hertz, followed):
+    t = np.arange(80_000) / 8000
+
+    def noise_db(pace):
+        x = 0.5 * np.sin(2 * np.pi * 997 * t + 0.02 * np.sin(2 * np.pi * pace * t))
+        return -measured(cli, x, rate=8000)["snr_db"] - 10 * np.log10(0.02**2 / 2)
+
+    assert noise_db(hertz) < followed
+    assert noise_db(2.5 * hertz + 1) == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize("cycles", [3, 3.4, 7.7, 40])
+def test_a_few_cycles_of_a_clipped_tone(cli, cycles):
+    x = tone(50, cycles / 50, 48000, 0.9, 1).clip(-0.6, 0.6)
+    exact = abs(np.fft.rfft(tone(50, 1 / 50, 48000, 0.9, 1).clip(-0.6, 0.6)))
+    thd = 20 * np.log10(np.linalg.norm(exact[2:11]) / exact[1])
+    assert measured(cli, x)["thd_db"] == pytest.approx(thd, abs=0.02)
+
+
+def test_a_fundamental_below_its_harmonic(cli):
+    sizes = {1: 0.1, 2: 0.4, 3: 0.15, 5: 0.1}
+    x = sum(tone(247 * k, 1, 48000, a, k) for k, a in sizes.items()) + noise(48000) / 1e4
+    assert measured(cli, x)["frequency"] == pytest.approx(247)
+    assert "494 Hz is stronger" in cli.ok("measure in.wav").err
+    assert measured(cli, x, "--fundamental 490")["amplitude"] == pytest.approx(0.4, rel=1e-3)
+    assert measured(cli, x, "--fundamental 3k")["frequency"] is None
+    cli.fails("measure in.wav --fundamental 247 --band 300:", 2, "outside --band")
+
+
+def test_hum_is_no_fundamental(cli):
+    x = tone(1000, 1, 48000) + sum(tone(50 * k, 1, 48000, 0.06) for k in (1, 3, 5, 7))
+    assert measured(cli, x)["frequency"] == pytest.approx(1000)
+    assert not cli.ok("measure in.wav").err
+
+
+def test_hum_at_the_edge_of_the_band_is_named(cli):
+    wav("in.wav", tone(1000, 1, 48000) + tone(50.3, 1, 48000, 0.2) + noise(48000) / 1e5, 48000)
+    assert "leaks" in cli.ok("measure in.wav --band 62:20k").err
+    assert not cli.ok("measure in.wav --band 110:20k").err

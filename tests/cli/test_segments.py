@@ -77,3 +77,26 @@ def test_one_click_in_a_long_file_is_pictured(cli):
     assert len(rows) == 12
     assert all(row.strip() and len(row) == pytest.approx(0.75 * 88, abs=2) for row in rows)
     assert cli.json("spectrogram in.wav")["peaks"][0]["time"] == pytest.approx(187.5, abs=0.13)
+
+
+@pytest.mark.parametrize("command", ["psd", "transform --window hann"])
+def test_the_rms_of_a_blow_is_its_own(cli, command):
+    wav("in.wav", x := np.r_[noise(40) / 9, noise(20_000) / 1e4])
+    report = cli.json(f"{command} in.wav")
+    assert report["levels"][0]["rms"] == pytest.approx(np.sqrt(np.mean(x**2)))
+    assert "uneven in time" in report["warnings"][0]
+    assert "seen through the window" in cli.ok(f"{command} in.wav --band 1k:2k").words
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("mean", "constant"), ("linear", "linear")])
+def test_the_rms_without_a_trend(cli, ours, theirs):
+    np.save("in.npy", x := 1e6 + np.arange(300_000) / 1e5 + noise(300_000))
+    (level,) = cli.json(f"psd in.npy --detrend {ours}")["levels"]
+    assert level["rms"] == pytest.approx(scipy.signal.detrend(x, type=theirs).std())
+
+
+@pytest.mark.parametrize("window", ["hann", "blackman-harris", "kaiser:6", "rectangular"])
+def test_psd_lists_a_clean_tone_once_on_any_offset(cli, window):
+    np.save("in.npy", 1e6 + cosine(20_000, 140.4))
+    peaks = cli.json(f"psd in.npy --rate 20k --window {window}")["peaks"]
+    assert column(peaks, "frequency") == pytest.approx([140.4], abs=3)

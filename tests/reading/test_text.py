@@ -218,3 +218,13 @@ def test_damage_gives_a_signal_or_a_message():
         except ChirpdftError:
             pass
     assert read_at_all > 10
+
+
+def test_a_sparse_record_is_not_sent_to_resampling():
+    times = [night * 400 + i for night in range(10) for i in range(20)]
+    content = "t (s),x\n" + lines(lambda i, x: f"{times[i]},{x}")
+    with pytest.raises(ChirpdftError, match="too sparse") as raised:
+        text(content)
+    assert "resample" not in str(raised.value)
+    with pytest.warns(InputWarning, match="invents 94%"):
+        text(content, resample=True)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from chirpdft import notation
 from chirpdft.api.measure import HARMONICS, measure
 from chirpdft.cli import options
 from chirpdft.cli.declaring import analysis, run
@@ -23,13 +24,15 @@ from chirpdft.writing.documents import RECORDS
         show_default=True,
         metavar="N",
     ),
+    options.option("--fundamental", notation.FREQUENCY, "Measure the tone near this frequency."),
     options.band("Look for the tone, its harmonics and the noise only here."),
     options.log_frequency,
 )
 def command(request: Request, **settings: Any) -> None:
     """Distortion and noise of a steady tone.
 
-    THD, THD+N, SNR, SINAD, SFDR and ENOB, from a sine fit. The tone need not sit on a bin.
+    THD, THD+N, SNR, SINAD, SFDR and ENOB, from a sine fit to the stretch in which the tone is
+    steady. It need not sit on a bin, and may drift.
 
     \b
     Examples:

@@ -38,6 +38,7 @@ def _levels(report: SpectrumReport | PsdReport, words: Words) -> tuple[str, str]
         offset = f", DC {words.amplitude(dc)}" if abs(dc) > level.rms / 100 else ""
         texts.append(f"{words.amplitude(level.rms)} ({words.level(level.rms_db, 'dB')}){offset}")
     within = f" from {words.band(report.band)}" if report.band else ""
+    within += ", seen through the window" * bool(within and report.window != "rectangular")
     return "RMS", "; ".join(texts) + ("; ..." if len(report.levels) > 4 else "") + within
 
 

@@ -20,6 +20,9 @@ PERSISTENCE = 0.3
 ADAPTIVE_DRIFT = 0.02
 """Nor does jitter carry the stamps further from an even grid than this part of the whole span."""
 
+SUDDEN = 12.0
+"""A circuit simulator lengthens its step by up to ten times."""
+
 SLIGHT_SCATTER, SLIGHT_WANDER = 0.15, 0.5
 """Jitter passes without a warning up to this RMS of a step, and this distance from the grid."""
 
@@ -90,6 +93,21 @@ def natural(stamps: Floats) -> float:
     if len(regular) < 0.75 * len(steps):
         return span / len(steps)
     return span / round(span / float(regular.mean()))
+
+
+def invented(stamps: Floats, step: float) -> float:
+    """Return the share of the span that is more than a step from any stamp."""
+    steps = np.diff(stamps)
+    return float(np.maximum(steps - 2 * step, 0).sum() / steps.sum())
+
+
+def is_sparse(stamps: Floats) -> bool:
+    """Say whether most of the span is gaps. A solver's long steps are none: they grow gradually."""
+    steps = np.diff(stamps)
+    before = np.append(np.quantile(steps, 0.5), steps[:-1])
+    return bool(
+        steps[steps > SUDDEN * np.maximum(before, np.quantile(steps, 0.5))].sum() > steps.sum() / 2
+    )
 
 
 def _grain(stamps: Floats) -> float:

@@ -19,6 +19,9 @@ from chirpdft.units import engineering, seconds_in
 DAY = 86_400.0
 _SCALES = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 
+MUCH_INVENTED = 0.05
+"""Above this share, interpolation can move a level by half a decibel."""
+
 _EPOCH = (9e8, 4e9)
 """Seconds since 1970, for the years 1998 to 2096."""
 
@@ -71,14 +74,21 @@ def of(table: Table, time: Column | None, options: Options, remarks: Remarks) ->
     rate_from = f"the span of {time.label()}{reason}"
     if options.resample:
         spacing_wanted = 1 / (options.rate * unit) if options.rate else spacing.natural(stamps)
-        rate = _tidy(1 / (spacing_wanted * unit))
+        rate, rows = _tidy(1 / (spacing_wanted * unit)), _positions(stamps, spacing_wanted)
         remarks.notes.append(f"{len(stamps):,} rows resampled by linear interpolation")
-        return Timebase(rate, rate_from, _positions(stamps, spacing_wanted))
+        if (share := spacing.invented(stamps, spacing_wanted)) > MUCH_INVENTED:
+            remarks.warnings.append(
+                f"--resample invents {share:.0%} of the samples, which have no row within a step. "
+                "Peaks and levels are right only if the signal is smooth across the gaps."
+            )
+        return Timebase(rate, rate_from, rows)
     if verdict.fault:
         odd, usual = (engineering(s * unit, "s", 3) for s in (verdict.step, verdict.usual))
+        fix = "give --resample to interpolate"
+        if spacing.is_sparse(stamps):
+            fix = "these are too sparse to interpolate. Use a Lomb-Scargle periodogram"
         raise ChirpdftError(
-            f"{fault}: a step of {odd} among steps of {usual}. A DFT needs even steps; "
-            "give --resample to interpolate."
+            f"{fault}: a step of {odd} among steps of {usual}. A DFT needs even steps; {fix}."
         )
     if verdict.doubt:
         remarks.warnings.append(

@@ -1,21 +1,20 @@
-"""The strongest peaks of a spectrum, without their skirts and sidelobes.
+"""The lines of one DFT, without their skirts and sidelobes.
 
 The highest bin is fitted as a tone (`fitting`) and taken out, and then the highest of what is
 left. A clean tone goes wholly. Anything else, such as a burst, leaves something behind, and that
 casts a shadow in which lower summits count as its own skirt. So that the cost does not grow with
 the length, only some probes are watched: the summit of each stretch, and more near each peak.
+A tone is listed if it then stands above what is left around it.
 """
 
 import cmath
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from chirpdft.analysis.dft import Dft
-from chirpdft.analysis.fitting import EDGE, REACH, Model, Tone
-from chirpdft.kernels.arrays import Floats, Indices, Mask
-from chirpdft.notation import Band
+from chirpdft.analysis.peaks.fitting import EDGE, REACH, Model, Tone
+from chirpdft.kernels.arrays import Floats, Indices, Mask, Samples
 
 DEPTH = 10 ** (-140 / 20)
 """Further below the strongest peak lie the rounding products of a float WAV."""
@@ -35,51 +34,21 @@ UNSTEADY = 0.5
 APART = 1.2
 """Tones fewer bins apart than this are one peak."""
 
-_STRETCHES, _NEAR_STRETCHES, _NEAR_BINS, _NOISE_PROBES = 1024, 64, 24, 255
+RIVAL = 0.35
+"""A summit with this share of its neighbour's height is no sidelobe of it."""
+
+_STRETCHES, _NEAR_STRETCHES, _NEAR_BINS = 1024, 64, 24
 _FITTED_TOGETHER, _POLISHED_TOGETHER = 6, 32
-_COMPANION_GAIN = 10
-_SPARE_ROUNDS = 12
+_COMPANION_GAIN, _COMPANION_RISE = 10, 3.0
+_SCALLOP, _FEW_BINS = 0.6, 12
+_BESIDE, _CLOSE_FIT, _ROUNDING = 4.0, 0.1, 1e-14
+_AROUND_BINS, _MOST_PASSED = 64, 48
 _FEWEST_FOR_NOISE = 64
 
 
-class Line(NamedTuple):
-    frequency: float
-    amplitude: float
-    phase: float
-
-
-def find(spectrum: Dft, channel: int, count: int) -> tuple[complex, list[Line]]:
-    """Return a channel's DC offset, and its peaks within the band, strongest first.
-
-    The offset counts as a peak only if there is no other.
-    """
-    search = _Search(spectrum, channel)
-    for _ in range(2 * count + _SPARE_ROUNDS):
-        if len(search.listed()) >= count or not search.advance():
-            break
-    search.polish()
-    model, per_tone = search.model, spectrum.grid.rate / spectrum.samples
-    scale = model.scale * (2 if model.real else 1)
-    offset = search.tones[0].value * scale
-    readings = (
-        (tone.position * per_tone, search.reading(tone) * scale) for tone in search.listed()
-    )
-    peaks = [Line(frequency, *cmath.polar(value)) for frequency, value in readings]
-    if not peaks and offset and count and 0 in spectrum.grid.bins():
-        peaks = [Line(0.0, abs(offset), cmath.phase(offset))]
-    return offset, sorted(peaks, key=lambda peak: -peak.amplitude)[:count]
-
-
-def find_between(spectrum: Dft, channel: int, band: Band, count: int) -> list[Line]:
-    """The band may be narrower than a bin, so the search takes one more on each side."""
-    grid = spectrum.grid
-    wider = grid._replace(band=(band[0] - grid.spacing, band[1] + grid.spacing))
-    found = find(spectrum._replace(grid=wider), channel, count)[1]
-    return [peak for peak in found if band[0] <= peak.frequency <= band[1]]
-
-
-class _Search:
-    def __init__(self, spectrum: Dft, channel: int) -> None:
+class Search:
+    def __init__(self, spectrum: Dft, channel: int, prominent: list[int]) -> None:
+        """`prominent` are bins that are known to stand out."""
         self.model = model = Model(spectrum, channel)
         self._spectrum, self._levels = spectrum, spectrum.amplitudes[channel]
         grid, band = spectrum.grid, spectrum.grid.bins()
@@ -90,41 +59,137 @@ class _Search:
         self.tones = [Tone(0.0, dc / 2 if model.real else dc, pinned=True)]
         self._skirts = [(0.0, 1.0)]  # each tone's height and breadth; DC casts no shadow
 
-        sampled = band if len(band) * model.per_bin >= _FEWEST_FOR_NOISE else grid.whole()
-        noise = np.linspace(sampled[0], sampled[-1], _NOISE_PROBES).round().astype(np.intp)
         summits = self._summits(band, _STRETCHES)
         outside = self._summits(grid.whole(), _STRETCHES if band != grid.whole() else 1)
-        self._bins = np.concatenate([noise, summits, outside])
+        inside = [at for at in prominent if at in band][:_STRETCHES]
+        self._bins = np.concatenate([summits, outside, np.array(inside, np.intp)])
         self._left = model.residual(self.tones, self._bins)
         self._spent = np.zeros(len(self._bins), bool)
         self._alone = self._spent.copy()
-        self._alone[_NOISE_PROBES:][: len(summits)] = _lines(self._levels[summits])
+        self._alone[: len(summits)] = _lines(self._levels[summits])
+        self._prominent = np.array(inside, np.intp)
         self._watch(0.0)
+        # An offset is exact, so depth is counted from the strongest of the rest.
+        rest = np.abs(self._left[self._is_free(self._bins * model.per_bin)]).max(initial=0)
+        exactness = DEPTH if spectrum.window.beta else _ROUNDING
+        self._floor = max(DEPTH * rest, exactness * abs(dc), 1e-150)
+        self._passed, self._lenient = 0, False
+
+    def offset(self) -> complex:
+        return self.tones[0].value * self._scale()
+
+    def lines(self) -> list[tuple[float, float, float]]:
+        """Return each one's frequency, amplitude and phase."""
+        per_bin = self._spectrum.grid.rate / self._spectrum.samples
+        return [
+            (
+                self._wrapped(tone.position) * per_bin,
+                *cmath.polar(self.reading(tone) * self._scale()),
+            )
+            for tone in self.listed()
+        ]
+
+    def count(self) -> int:
+        """Return the tones within the band, whether or not they prove to be lines."""
+        return len(self._inside())
 
     def listed(self) -> list[Tone]:
-        low, high = self._band
-        inside = (tone for tone in self.tones[1:] if low - 1e-6 <= tone.position <= high + 1e-6)
-        return [tone for tone in inside if abs(tone.value) > DEPTH / 2]
+        return list(filter(self._is_line, self._inside()))
 
-    def advance(self) -> bool:
-        """Try the best candidate, and say whether there was one."""
-        model, positions, levels = self.model, self._bins * self.model.per_bin, np.abs(self._left)
-        floor = DEPTH / 2
-        if self.listed() and self._spectrum.samples >= 2 * _FEWEST_FOR_NOISE:
-            floor = max(floor, ABOVE_NOISE * self._noise())
+    def _inside(self) -> list[Tone]:
+        low, high = self._band
+        inside = (
+            t for t in self.tones[1:] if low - 1e-6 <= self._wrapped(t.position) <= high + 1e-6
+        )
+        return [tone for tone in inside if abs(tone.value) > self._floor]
+
+    def is_new(self, at: float, width: int) -> bool:
+        """Say whether a summit of this many bins is more than the leakage of steady tones."""
+        position, model = at * self.model.per_bin, self.model
+        others = (t for t in self.tones[1:] if abs(t.position - position) > 2 * width)
+        steady = [self.tones[0], *(t for t in others if self.reading(t) == t.value)]
+        bins = model.around(position, min(max(width * model.per_bin / 2, 1), _NEAR_BINS))
+        left, whole = (np.abs(model.residual(tones, bins)).max() for tones in (steady, []))
+        return bool(left > max(whole / 2, self._floor))
+
+    def advance(self, count: int) -> bool:
+        """Take the best candidate that stands above its surroundings, if it may join so many."""
+        sizes = sorted(abs(tone.value) for tone in self.listed()) if self.count() >= count else []
+        least = sizes[-count] * _SCALLOP if len(sizes) >= count else 0.0
+        positions = self._bins * self.model.per_bin
+        while (best := self._best(positions)) is not None and abs(self._left[best]) > least:
+            self._spent[best] = True
+            if self._stands_out(positions[best], abs(self._left[best])):
+                self._take_near(best)
+                return True
+            # Its neighbours are of the same noise, or of the same broad peak.
+            self._passed += 1
+            near = np.abs(positions - positions[best]) < _AROUND_BINS / 4
+            self._spent |= (near | (self._passed > _MOST_PASSED)) & ~np.isin(
+                self._bins, self._prominent
+            )
+        return False
+
+    def take_highest(self) -> bool:
+        """Where nothing stands out, take the highest point."""
+        self._spent[:], self._lenient = False, True
+        if not self.count() and (best := self._best(self._bins * self.model.per_bin)) is not None:
+            self._take_near(best)
+        return bool(self.count())
+
+    def _best(self, positions: Floats) -> int | None:
         # A tone outside the band matters only through what it may leak into it.
         beyond = np.maximum(1, np.maximum(self._band[0] - positions, positions - self._band[1]))
-        shadows = np.where(self._alone, 0, self._shadows(positions))
-        merits = np.where(~self._spent & self._is_free(positions) & (levels > shadows), levels, 0)
-        best = int(np.argmax(merits / beyond))
-        if merits[best] / beyond[best] <= floor:
-            return False
-        self._spent[best] = True
-        near = model.around(positions[best], _NEAR_BINS)
-        position, level = self._highest(near, lit=not self._alone[best])
+        levels = np.abs(self._left)
+        lit = self._alone | (levels > self._shadows(positions))
+        merits = np.where(~self._spent & self._is_free(positions) & lit, levels, 0) / beyond
+        return int(merits.argmax()) if merits.max() > self._floor else None
+
+    def _take_near(self, probe: int) -> None:
+        near = self.model.around(self._bins[probe] * self.model.per_bin, _NEAR_BINS)
+        position, level = self._highest(near, lit=not self._alone[probe])
         self._take(self._fitted(position, level) or self._on_bin(position))
         self._try_companion()
-        return True
+
+    def _stands_out(self, position: float, level: float) -> bool:
+        """A short signal has too few bins to tell its noise."""
+        if self._spectrum.samples < 2 * _FEWEST_FOR_NOISE:
+            return True
+        return level > ABOVE_NOISE * self._noise(position)
+
+    def _is_line(self, tone: Tone) -> bool:
+        """Say whether a tone stands above what is left beside it, as no spike on a slope does."""
+        model, size, at = self.model, abs(tone.value), tone.position
+        if self._lenient or self._spectrum.samples < 2 * _FEWEST_FOR_NOISE:
+            return True
+        if (np.abs(self._prominent * model.per_bin - at) < 1).any():
+            return True
+        lobe = self._spectrum.window.lobe
+        if size < _BESIDE * _median(model.residual(self.tones, model.around(at, 8 + 2 * lobe))):
+            return False
+        if abs(at) > _AROUND_BINS * lobe:
+            return True
+        # Drift and red noise rise towards DC, so that side decides.
+        inner = model.around(at / 2, abs(at) / 2)
+        inner = inner[(inner != 0) & (np.abs(inner * model.per_bin - at) > lobe)]
+        if len(inner) <= 2:
+            return self._is_clean(tone, _CLOSE_FIT if abs(at) > 0.9 else _CLOSE_FIT**2)
+        # Many bins are judged by their median. Of a few, all must be lower, as the plot shows them.
+        many = len(inner) > _FEW_BINS
+        others = (t for t in self.tones[1:] if many or t is tone or self._is_clean(t))
+        left = model.residual([self.tones[0], *others], inner)
+        return bool(size > (ABOVE_NOISE * _median(left) if many else 2 * np.abs(left).max()))
+
+    def _is_clean(self, tone: Tone, within: float = _CLOSE_FIT) -> bool:
+        near = self.model.around(tone.position, 2 * REACH + self._spectrum.window.lobe)
+        return bool(np.abs(self.model.residual(self.tones, near)).max() < within * abs(tone.value))
+
+    def _scale(self) -> float:
+        return self.model.scale * (2 if self.model.real else 1)
+
+    def _wrapped(self, position: float) -> float:
+        n = self._spectrum.samples
+        return self._spectrum.grid._replace(length=n).wrapped(position)
 
     def polish(self) -> None:
         """Fit a short list all together, since early tones were fitted without the later ones."""
@@ -143,17 +208,39 @@ class _Search:
         return complex(alone[np.abs(alone).argmax()]) / (2 if edge else 1)
 
     def _try_companion(self) -> None:
-        """A poor fit may be two tones, too close for one to escape the other's shadow."""
-        reach = 2 * self._spectrum.window.lobe + 2
-        near = self.model.around(self.tones[-1].position, reach)
+        """A poor fit may be several tones, too close to escape each other's shadows."""
+        last, reach = self.tones[-1], 2 * self._spectrum.window.lobe + 2
+        near = self.model.around(last.position, reach)
         position, level = self._highest(near, lit=False)
-        if level > max(DEPTH, _COMPANION_GAIN * self._noise()):
+        if level > 2 * self._floor and level > ABOVE_NOISE * self._noise(position):
             tones = self._fitted(position, level)
-            if tones and np.abs(self.model.residual(tones, near)).max() < level / _COMPANION_GAIN:
+            left = np.abs(self.model.residual(tones, near)).max() if tones else level
+            if tones and (left < level / _COMPANION_GAIN or self._is_rival(position, last)):
                 self._take(tones)
 
-    def _noise(self) -> float:
-        return float(np.sort(np.abs(self._left[:_NOISE_PROBES]))[_NOISE_PROBES // 2])
+    def _is_rival(self, position: float, tone: Tone) -> bool:
+        """Say whether the plot shows a summit here that is no sidelobe of the tone.
+
+        Sidelobes are low, and alike on both sides. The summit must also be a narrow one.
+        """
+        model, step = self.model, 1 if position > tone.position else -1
+
+        def shown(at: float, reach: float) -> Floats:
+            return np.abs(model.residual(self.tones[:1], model.around(at, reach)))
+
+        level, inner, outer = (shown(position + side, 0).max() for side in (0, -step, step))
+        facing, around = shown(2 * tone.position - position, 0).max(), np.sort(shown(position, 12))
+        is_summit = level > max(inner, outer, _COMPANION_RISE * around[len(around) // 2])
+        return bool(is_summit and level > min(2 * facing, RIVAL * abs(tone.value)))
+
+    def _noise(self, position: float) -> float:
+        """Return the median of what is left around a position."""
+        stride = round(self._spectrum.resolution / self._spectrum.grid.spacing)
+        bins = round(position / self.model.per_bin) + stride * np.arange(
+            -_AROUND_BINS, _AROUND_BINS + 1
+        )
+        bins = bins[(bins >= 0) & (bins < len(self._levels))] if self.model.real else bins
+        return _median(self.model.residual(self.tones, bins))
 
     def _is_free(self, positions: Floats) -> Mask:
         distances = self._distances(positions)
@@ -252,6 +339,10 @@ class _Search:
                 if whole < len(levels):
                     found.append(np.array([start + whole + levels[whole:].argmax()]))
         return np.concatenate(found)
+
+
+def _median(values: Samples) -> float:
+    return float(np.sort(np.abs(values))[len(values) // 2])
 
 
 def _lines(levels: Floats) -> Mask:

@@ -1,0 +1,296 @@
+"""The tone and its harmonics, fitted by least squares while they wander.
+
+    x(t) ≈ c₀ + g(t)·Re Σ c[k]·exp(i·k·(ωt + φ(t))),    c[1] = 1
+
+The level g and the phase φ are splines, too stiff to follow anything fast. A long stretch is cut
+into pieces of a few seconds. Their ends are tapered, so that hum leaks nowhere, and overlap so
+that the tapers' squares sum to one: every sample counts equally, but for the outer ends.
+
+No sine is taken for each sample. Within a short block each harmonic's envelope is a cubic, so the
+model is its values at four nodes times one fixed matrix of waves.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from chirpdft.analysis.distortion.stretch import Stretch
+from chirpdft.engine import planner
+from chirpdft.engine.transforms import rfft
+from chirpdft.kernels.arrays import Complexes, Floats, Indices
+
+KNOT_SECONDS, KNOT_CYCLES, KNOT_SAMPLES = 1 / 3, 16, 1 << 14
+"""Knots a third of a second apart follow 1 Hz, and leave 2 Hz as noise. They are further apart
+for a very low tone. Where no rate is known, the third is their distance."""
+
+DEGREE, PIECE_KNOTS = 5, 16
+TAPERED, TAPER_BETA = 8, 16.0
+"""An eighth of a piece at each end. A line 50 bins off then leaks less than -130 dB."""
+
+_NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4) / -2 + 0.5
+_LONGEST_BLOCK, _FEWEST_BLOCKS = 2048, 32
+_MOST_ROUNDS = 20
+
+
+class Fit(NamedTuple):
+    samples: int
+    cycle: float
+    """The mean frequency, in cycles per sample."""
+    wander: float
+    """Half the range of that frequency."""
+    swell: float
+    """The highest level over the lowest."""
+    orders: Indices
+    amplitudes: Floats
+    rest: Floats
+    """The power of what is left in each bin of a piece, one-sided."""
+    length: int
+    """That of the DFT behind `rest`."""
+    piece: int
+    pieces: int
+    unknowns: int
+    """In each piece."""
+    times: Floats
+    noise: Floats
+    """The mean square of what is left in each block."""
+
+
+def slowest_change(cycle: float, rate: float | None) -> float:
+    """Return the samples between two knots."""
+    return max(KNOT_SECONDS * rate if rate else KNOT_SAMPLES, KNOT_CYCLES / cycle)
+
+
+def folded(cycle: float) -> float:
+    return abs(cycle - round(cycle))
+
+
+def follow(samples: Floats, stretch: Stretch, highest: int, slow: float) -> Fit:
+    count = max(1, round(len(samples) / (PIECE_KNOTS * slow)))
+    length = len(samples) / (1 + (count - 1) * (1 - 1 / TAPERED))
+    turning = np.unwrap(np.angle(stretch.values))
+    drift = np.polyfit(stretch.times, turning, 1)[0] / (2 * np.pi) if len(turning) > 1 else 0.0
+    orders = _distinct_orders(stretch.cycle + drift, length, slow, highest)
+    model = _Model(int(length), slow, orders)
+    starts = np.linspace(0, len(samples) - model.length, count).round().astype(np.intp)
+
+    size, levels = planner.fast_length(model.length), np.abs(stretch.values)
+    rest, powers, quiet = np.zeros(size // 2 + 1), np.zeros(len(orders)), 0.0
+    means, cycles, gains, times, noise = [], [], [], [], []
+    for start in starts.tolist():
+        near = slice(*np.searchsorted(stretch.times, [start - slow, start + model.length + slow]))
+        frames = stretch.times[near] - start, levels[near], turning[near]
+        left = model.fit(samples[start:][: model.length], stretch.cycle, start, frames, quiet)
+        spectrum = np.abs(rfft(left.ravel() * model.taper, size)) ** 2
+        rest += spectrum
+        quiet = float(np.quantile(spectrum[:: size // 512 + 1], 0.25)) / model.weight
+        powers += model.powers()
+        mean, local, gain = model.course()
+        means.append(mean)
+        cycles += local
+        gains += gain
+        own = model.owned(start == 0, start == starts[-1])
+        times.append(start + model.times.mean(axis=1)[own])
+        noise.append(model.away_from_tone(left)[own])
+    rest[1 : (size + 1) // 2] *= 2
+    return Fit(
+        samples=int(starts[-1]) + model.length,
+        cycle=float(np.mean(means)),
+        wander=float(np.ptp(cycles)) / 2,
+        swell=max(gains) / max(min(gains), 1e-300),
+        orders=orders,
+        amplitudes=np.sqrt(powers / count),
+        rest=rest / (count * size * model.weight),
+        length=size,
+        piece=model.length,
+        pieces=count,
+        unknowns=model.unknowns,
+        times=np.concatenate(times),
+        noise=np.concatenate(noise),
+    )
+
+
+def _distinct_orders(cycle: float, length: float, slow: float, highest: int) -> Indices:
+    """Leave out a harmonic that folds onto DC, a lower one, or the tone's own wander."""
+    orders = [0, 1]
+    for order in range(2, min(highest, int(length) // 8) + 1):
+        apart = [abs(folded(order * cycle) - folded(lower * cycle)) for lower in orders]
+        if min(apart) * length >= 1 and apart[1] * slow >= 1:
+            orders.append(order)
+    return np.array(orders[1:])
+
+
+class _Model:
+    """Fits one piece after another. Arrays over time are (block, node) or (block, sample)."""
+
+    def __init__(self, length: int, slow: float, orders: Indices) -> None:
+        self._block = int(max(1, min(_LONGEST_BLOCK, slow / 8, length // _FEWEST_BLOCKS)))
+        blocks = length // self._block
+        self._block = length // blocks
+        self.length, self._orders, self._slow = blocks * self._block, orders, slow
+        self._starts = self._block * np.arange(blocks)
+        self.times = self._starts[:, np.newaxis] + _NODES * self._block - 0.5
+        self.taper = _taper(self.length)
+        self._weights = (self.taper**2).reshape(blocks, -1)
+        self._mean_weights, self.weight = self._weights.mean(axis=1), float(self._weights.sum())
+
+        freedom = 2 + round(self.length / slow)
+        place = (self.times + 0.5) / self.length
+        self._levels, self._phases = _splines(place, freedom - 1), _splines(place, freedom)
+        self.unknowns = 2 * freedom + 2 * len(orders) - 2
+        roots = np.sqrt(np.repeat(self._mean_weights, len(_NODES)) + 1e-3)
+        self._to_levels, self._to_phases = (
+            np.linalg.pinv(basis.reshape(len(roots), -1) * roots[:, np.newaxis]) * roots
+            for basis in (self._levels, self._phases)
+        )
+        self._level: Floats = np.zeros_like(place)
+        self._harmonics = np.append(1, np.zeros(len(orders) - 1, complex))
+
+    def fit(
+        self, samples: Floats, cycle: float, start: int, frames: tuple[Floats, ...], quiet: float
+    ) -> Floats:
+        """Return what is left, by Gauss and Newton's method, starting from the frames.
+
+        It ends once a step would take out less than one bin of noise, whose energy is `quiet`.
+        """
+        self._begin(cycle, start, *frames)
+        waves, gram = _waves(self._cycle, self._block, tuple(self._orders.tolist()))
+        scale = float(np.abs(self._level).max()) or 1.0
+        x, self._level = samples.reshape(self._weights.shape) / scale, self._level / scale
+        x -= np.vdot(x, self._weights) / self.weight
+        self._offset, energy, size = 0.0, math.inf, 1e-28 * self.weight
+        for _ in range(_MOST_ROUNDS):
+            left = x - self._envelopes() @ waves
+            if energy > 1e-4 * self.weight:
+                slopes = self._slopes()
+                weighted = (slopes @ gram) * self._mean_weights[:, np.newaxis]
+                flat = slopes.reshape(len(slopes), -1)
+                inverse = _inverse(weighted.reshape(flat.shape) @ flat.T)
+            gradient = flat @ ((left * self._weights) @ waves.T).ravel()
+            step = inverse @ gradient
+            before, energy = energy, float(step @ gradient)
+            if energy < max(quiet / scale**2, size) or before < energy < 1e-12 * self.weight:
+                break
+            self._move(step)
+        self._level *= scale
+        return np.asarray(left * scale)
+
+    def powers(self) -> Floats:
+        """Return each harmonic's mean squared amplitude."""
+        square = np.average((self._level**2).mean(axis=1), weights=self._mean_weights)
+        return np.asarray(np.abs(self._harmonics) ** 2 * square)
+
+    def course(self) -> tuple[float, list[float], list[float]]:
+        """Return the mean frequency, and the frequency and level from knot to knot."""
+        times, phase, level = (a.mean(axis=1) for a in (self.times, self._phase, self._level))
+        slope = np.polyfit(times, phase, 1, w=np.sqrt(self._mean_weights))[0]
+        edge = self.length / TAPERED / 2
+        knots = np.linspace(edge, self.length - edge, 2 + round(self.length / self._slow))
+        local = np.diff(np.interp(knots, times, phase)) / np.diff(knots)
+        cycles = self._cycle + np.append(slope, local) / (2 * np.pi)
+        return float(cycles[0]), cycles[1:].tolist(), np.interp(knots, times, level).tolist()
+
+    def away_from_tone(self, left: Floats) -> Floats:
+        """Return each block's mean square, less what a change of the tone itself could explain."""
+        waves, gram = _waves(self._cycle, self._block, tuple(self._orders.tolist()))
+        own = slice(2 * len(_NODES))
+        moments = left @ waves[own].T
+        explained = np.vecdot(moments @ np.linalg.pinv(gram[own, own], 1e-10), moments)
+        return np.asarray((np.vecdot(left, left) - explained) / self._block)
+
+    def owned(self, is_first: bool, is_last: bool) -> slice:
+        """Return the blocks that this piece answers for. At an outer end the taper hides some."""
+        blocks = len(self._starts)
+        head, tail = (blocks // TAPERED // (8 if outer else 2) for outer in (is_first, is_last))
+        return slice(head, blocks - tail)
+
+    def _begin(
+        self, cycle: float, start: int, times: Floats, levels: Floats, turning: Floats
+    ) -> None:
+        slope, at_zero = np.polyfit(times, turning, 1) if len(times) > 1 else (0.0, turning[0])
+        # The waves are made anew only when the tone has moved.
+        shift = round(slope / (2 * np.pi) * self._block * 256) / (self._block * 256)
+        self._cycle = cycle + shift
+        phase = np.interp(self.times, times, turning - slope * times - at_zero)
+        phase += (slope - 2 * np.pi * shift) * self.times
+        phase += (at_zero + 2 * np.pi * (cycle * start % 1)) % (2 * np.pi)
+        self._phase = self._phases @ (self._to_phases @ phase.ravel())
+        self._level = self._levels @ (
+            self._to_levels @ np.interp(self.times, times, levels).ravel()
+        )
+        whole = np.longdouble(self._cycle) * self._starts % 1
+        self._carrier = 2 * np.pi * whole.astype(np.float64)[:, np.newaxis]
+
+    def _turns(self) -> Complexes:
+        """Return (block, harmonic, node)."""
+        angles = (self._carrier + self._phase)[:, np.newaxis] * self._orders[:, np.newaxis]
+        return np.asarray(np.exp(1j * angles))
+
+    def _envelopes(self) -> Floats:
+        lines = self._turns() * self._harmonics[:, np.newaxis] * self._level[:, np.newaxis]
+        parts = lines.reshape(len(lines), -1).view(np.float64)
+        return np.column_stack([parts, np.full(len(lines), self._offset)])
+
+    def _slopes(self) -> Floats:
+        """Return the envelopes' derivatives, as (unknown, block, wave)."""
+        turns, level = self._turns(), self._level[:, np.newaxis]
+        lines = turns * self._harmonics[:, np.newaxis]
+        alone = np.eye(len(self._orders))[1:, np.newaxis, :, np.newaxis] * (turns * level)
+        by_level = np.moveaxis(self._levels, -1, 0)[:, :, np.newaxis] * lines
+        by_phase = np.moveaxis(self._phases, -1, 0)[:, :, np.newaxis] * (
+            1j * self._orders[:, np.newaxis] * lines * level
+        )
+        slopes = np.zeros((self.unknowns, len(turns), 2 * turns[0].size + 1))
+        parts = np.concatenate([by_level, by_phase, alone, 1j * alone])
+        slopes[:-1, :, :-1] = (
+            np.ascontiguousarray(parts).view(np.float64).reshape(len(parts), len(turns), -1)
+        )
+        slopes[-1, :, -1] = 1
+        return slopes
+
+    def _move(self, step: Floats) -> None:
+        sizes = self._levels.shape[-1], self._phases.shape[-1], *[len(self._orders) - 1] * 2
+        level, phase, real, imag, offset = np.split(step, np.cumsum(sizes))
+        self._level += self._levels @ level
+        self._phase += (self._phases @ phase).clip(-1, 1)
+        self._harmonics[1:] += real + 1j * imag
+        self._offset += float(offset[0])
+
+
+def _inverse(normal: Floats) -> Floats:
+    """A sine vanishes at Nyquist, so that one unknown may have no say."""
+    return np.asarray(np.linalg.inv(normal + 1e-9 * normal[-1, -1] * np.eye(len(normal))))
+
+
+@lru_cache(maxsize=2)
+def _waves(cycle: float, block: int, orders: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """Return the rows that envelopes multiply, as (wave, sample), and their products."""
+    n = np.arange(block)
+    lagrange = np.linalg.solve(np.vander(_NODES).T, np.vander((n + 0.5) / block, len(_NODES)).T)
+    angles = 2 * np.pi * (np.outer(orders, n) * np.longdouble(cycle) % 1).astype(np.float64)
+    pairs = np.stack([np.cos(angles), -np.sin(angles)], axis=1)
+    rows = pairs[:, np.newaxis] * lagrange[:, np.newaxis]
+    waves = np.vstack([rows.reshape(-1, block), np.ones(block)])
+    return waves, waves @ waves.T
+
+
+def _splines(places: Floats, count: int) -> Floats:
+    """Return so many even B-splines over 0 to 1, along a new last axis, by de Boor's recurrence."""
+    degree = min(DEGREE, count - 1)
+    u = places[..., np.newaxis] * (count - degree) - np.arange(-degree, count)
+    basis = ((u >= 0) & (u < 1)).astype(np.float64)
+    for d in range(1, degree + 1):
+        u = u[..., :-1]
+        basis = (u * basis[..., :-1] + (d + 1 - u) * basis[..., 1:]) / d
+    # Orthonormal ones keep the normal equations well conditioned.
+    flat = basis.reshape(-1, count)
+    return np.asarray(np.linalg.qr(flat)[0].reshape(basis.shape) * math.sqrt(len(flat)))
+
+
+def _taper(length: int) -> Floats:
+    """The ends are those of Kaiser and Bessel's derived window."""
+    count = length // TAPERED
+    sums = np.cumsum(np.kaiser(count + 1, TAPER_BETA * 2))
+    rise = np.sqrt(sums[:-1] / sums[-1])
+    return np.concatenate([rise, np.ones(length - 2 * count), rise[::-1]])
