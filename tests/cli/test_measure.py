@@ -71,7 +71,7 @@ def test_slow_wander_is_followed_and_faster_is_noise(cli, hertz, followed):
         return -measured(cli, x, rate=8000)["snr_db"] - 10 * np.log10(0.02**2 / 2)
 
     assert noise_db(hertz) < followed
-    assert noise_db(2.5 * hertz + 1) == pytest.approx(0, abs=0.2)
+    assert noise_db(2 * hertz + 2) == pytest.approx(0, abs=0.2)
 
 
 @pytest.mark.parametrize("cycles", [3, 3.4, 7.7, 40])

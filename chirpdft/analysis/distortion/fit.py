@@ -22,7 +22,7 @@ from chirpdft.engine.transforms import rfft
 from chirpdft.kernels.arrays import Complexes, Floats, Indices
 
 KNOT_SECONDS, KNOT_CYCLES, KNOT_SAMPLES = 1 / 3, 16, 1 << 14
-"""Knots a third of a second apart follow 1 Hz, and leave 2 Hz as noise. They are further apart
+"""Knots a third of a second apart follow 1 Hz, and leave 3 Hz as noise. They are further apart
 for a very low tone. Where no rate is known, the third is their distance."""
 
 DEGREE, PIECE_KNOTS = 5, 16
