@@ -160,6 +160,7 @@ def _split(text: str) -> str:
 
 
 FREQUENCY = Notation("hz", lambda text: _positive(_frequency(text)), "a frequency such as 1.5k")
+CENTER = Notation("hz", _frequency, "a frequency such as 433.92M")
 RATE = Notation("hz", lambda text: _positive(_frequency(text)), "a rate such as 8000 or 44.1k")
 FREQUENCIES = Notation("list", _frequencies, "a list such as 697,1.209k", ",")
 BAND = Notation("lo:hi", _band, "a rising band such as 300:3.4k", ":")
@@ -169,6 +170,6 @@ COUNT = Notation("n", _count, "a whole number from 1, such as 44100 or 2^20")
 EXTENT = Notation("size", _extent, "a number of samples such as 1024, or a time such as 20ms")
 OVERLAP = Notation("size", _overlap, "samples such as 512, a share such as 75%, or a time")
 RADII = Notation("r[:r]", _radii, "a positive radius such as 0.999, or two such as 1:0.99", ":")
-TIME_UNIT = Notation("unit", _time_unit, "a unit such as s, ms, us, ns, min or h")
+TIME_UNIT = Notation("unit", _time_unit, "a unit such as s, ms, us, min, h, d, mo or y")
 SPLIT = Notation("lxm", _split, "a split such as 2x500", "x")
 PEAKS = between(0, MOST_PEAKS)

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 PREFIXES = {"f": -15, "p": -12, "n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9, "T": 12}
 _BY_EXPONENT = {exponent: prefix for prefix, exponent in PREFIXES.items()}
 
+DAY = 86_400.0
+MONTH = 365.25 * DAY / 12
+"""A twelfth of the Julian year."""
+
 _TIME_WORDS = {
     1e-12: "ps psec picosecond",
     1e-9: "ns nsec nanosecond nanos",
@@ -14,7 +18,10 @@ _TIME_WORDS = {
     1.0: "s sec second sek sekunde seconde segundo secondi",
     60.0: "min minute",
     3600.0: "h hour stunde",
-    86_400.0: "d day",
+    DAY: "d day",
+    7 * DAY: "wk week",
+    MONTH: "mo month",
+    12 * MONTH: "y yr year",
 }
 _SECONDS_IN = {word: seconds for seconds, words in _TIME_WORDS.items() for word in words.split()}
 

@@ -52,7 +52,9 @@ def test_no_module_imports_itself_by_way_of_others():
 
 
 def test_no_other_fft_is_used():
-    assert [n for path in MODULES for n in imported(path) if n.startswith(OTHER_FFTS)] == []
+    assert [n for path in MODULES for n in imported(path) if n.startswith(OTHER_FFTS)] == [
+        "scipy.io.loadmat"
+    ]
 
 
 @pytest.mark.parametrize("command", ["transform", "dtmf", "psd"])

@@ -34,6 +34,8 @@ class Grid(NamedTuple):
     """Samples per second, or 1 where that is unknown."""
     complex: bool
     band: Band = EVERYTHING
+    """From the centre, as is every frequency of an analysis."""
+    center: float = 0.0
 
     @property
     def spacing(self) -> float:
@@ -50,9 +52,10 @@ class Grid(NamedTuple):
         first, last = math.ceil(low - 1e-9), math.floor(high + 1e-9)
         inside = range(max(first, whole.start), min(last + 1, whole.stop))
         if not inside:
+            ends = self.frequencies(np.array([whole[0], whole[-1]]))
             raise UsageError(
-                f"--band holds no bin: they run from {whole[0] * self.spacing:g} to "
-                f"{whole[-1] * self.spacing:g}, {self.spacing:.4g} apart. Give a band with one."
+                f"--band holds no bin: they run from {ends[0]:.9g} to "
+                f"{ends[1]:.9g}, {self.spacing:.4g} apart. Give a band with one."
             )
         return inside
 
@@ -71,7 +74,8 @@ class Grid(NamedTuple):
         return position - turns * self.length
 
     def frequencies(self, bins: Indices) -> Floats:
-        return bins * self.rate / self.length
+        """Return those that a user sees, with the centre added."""
+        return self.center + bins * self.rate / self.length
 
     def take(self, values: Samples, *runs: range) -> Samples:
         """Return runs of signed bins from a DFT's last axis, as a view if there is one run."""

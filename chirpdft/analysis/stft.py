@@ -73,7 +73,7 @@ def run(
         timeline.add(np.maximum.reduceat(shown, starts, -1) if len(starts) < len(bins) else shown)
 
     numbers, pooled = timeline.result()
-    frequencies = (bins.start + pooling.middles(starts, len(bins))) * grid.spacing
+    frequencies = grid.center + (bins.start + pooling.middles(starts, len(bins))) * grid.spacing
     when, where = times(segments, places // len(bins)), bins.start + places % len(bins)
     summits = map(Summit, when.tolist(), grid.frequencies(where).tolist(), highest.tolist())
     return Picture(times(segments, numbers), frequencies, pooled), list(summits)

@@ -48,7 +48,7 @@ class OnGrid(Result):
     def _curves(self, amplitudes: Floats, marks: Sequence[Mark]) -> Curves:
         """Return the chart of a whole DFT's (channel, bin)."""
         grid = self._grid
-        first = grid.bins()[0] * grid.spacing
+        first = grid.center + grid.bins()[0] * grid.spacing
         return curves(Words(self.input), grid.rising(amplitudes), first, grid.spacing, marks)
 
 
@@ -58,7 +58,9 @@ def band_given(band: Ends | None) -> Band:
 
 def grid_of(stream: Stream, length: int, band: Band = EVERYTHING) -> Grid:
     """Return the bins of a transform of this stream, having checked that the band holds some."""
-    grid = Grid(length, stream.rate or 1.0, stream.complex, band)
+    center = stream.center or 0.0
+    relative = band[0] - center, band[1] - center
+    grid = Grid(length, stream.rate or 1.0, stream.complex, relative, center)
     grid.bins()
     return grid
 
@@ -66,15 +68,21 @@ def grid_of(stream: Stream, length: int, band: Band = EVERYTHING) -> Grid:
 def band_of(grid: Grid) -> Band | None:
     """Return the band that was asked for, within the frequencies that exist."""
     low = -grid.rate / 2 if grid.complex else 0.0
-    ends = max(grid.band[0], low), min(grid.band[1], grid.rate / 2)
+    ends = grid.center + max(grid.band[0], low), grid.center + min(grid.band[1], grid.rate / 2)
     return ends if any(map(math.isfinite, grid.band)) else None
 
 
 def check(frequencies: Iterable[float], stream: Stream, option: str) -> None:
     """Refuse a frequency that the signal cannot hold, since it would only show an alias."""
     top = (stream.rate or 1) / 2
+    low, center = -top if stream.complex else 0, stream.center or 0.0
     for frequency in frequencies:
-        if not (-top if stream.complex else 0) <= frequency <= top * (1 + 1e-12):
+        if not low <= frequency - center <= top * (1 + 1e-12):
+            if center:
+                raise UsageError(
+                    f"{option} has {frequency:.9g}, and the signal holds {center + low:.9g} to "
+                    f"{center + top:.9g}. Give a frequency there, or --center 0."
+                )
             fix = "Give a lower one" if stream.rate else "No rate is known: give --rate"
             if frequency < 0 and not stream.complex:
                 raise UsageError(
@@ -85,9 +93,16 @@ def check(frequencies: Iterable[float], stream: Stream, option: str) -> None:
             )
 
 
-def peak(channel: str, line: Line) -> Peak:
+def refuse_center(stream: Stream, command: str) -> None:
+    if stream.center:
+        raise UsageError(f"{command} takes a signal as it is, with no centre. Give --center 0.")
+
+
+def peak(channel: str, line: Line, grid: Grid) -> Peak:
     amplitude = float(line.amplitude)
-    return Peak(channel, line.frequency, float(decibels(amplitude)), amplitude, line.phase)
+    return Peak(
+        channel, grid.center + line.frequency, float(decibels(amplitude)), amplitude, line.phase
+    )
 
 
 def rms(stream: Stream, grid: Grid, own: Floats, whole: Floats, within: Floats) -> Floats:

@@ -40,6 +40,7 @@ def measure(
             raise UsageError(
                 "measure takes a real signal. Leave out --iq, or measure I and Q apart."
             )
+        frequencies.refuse_center(stream, "measure")
         wanted = None if fundamental is None else _within(fundamental, ends, stream)
         length = stream.length_up_to()
         needed = distortion.memory(length, len(stream.channels), stream.rate)

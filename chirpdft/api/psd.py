@@ -43,7 +43,7 @@ def psd(
         grid, meter = segments.grid, Meter(segments.trend)
         found = welch.estimate(meter.passing(stream), segments)
         listed = (
-            DensityPeak(name, frequency, float(power_decibels(value)), value)
+            DensityPeak(name, grid.center + frequency, float(power_decibels(value)), value)
             for channel, name in enumerate(stream.channels)
             for frequency, value in welch.peaks(found, channel, segments, most)
         )

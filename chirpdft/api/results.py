@@ -89,6 +89,10 @@ class Result(Report, Savable):
     def complex(self) -> bool:
         return self.input.complex
 
+    @property
+    def center(self) -> float | None:
+        return self.input.center
+
     @abstractmethod
     def _gist(self) -> str:
         """Return the finding in a few words."""
@@ -110,7 +114,7 @@ class Result(Report, Savable):
 
     def _fields(self, *names: str) -> dict[str, Any]:
         """Return what a file says besides its arrays."""
-        shared = "rate", "samples", "start", "channels", "complex"
+        shared = "rate", "samples", "start", "channels", "complex", "center"
         return {name: plain(getattr(self, name)) for name in shared + names}
 
 

@@ -72,6 +72,7 @@ def inverse(path: str, *, length: str | None, rate: str | None, iq: bool) -> Inv
         complex=grid.complex,
         unit=None,
         notes=tuple(remarks.notes),
+        center=spectrum.center,
     )
     return Inverse(
         input=read,

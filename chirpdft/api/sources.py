@@ -35,9 +35,15 @@ class Reading(TypedDict, total=False):
     fill: str | None
     decimal: str | None
     skip_rows: int
+    center: float | str | None
 
 
-_NOTATIONS = {"rate": notation.RATE, "start": notation.START, "duration": notation.DURATION}
+_NOTATIONS = {
+    "rate": notation.RATE,
+    "start": notation.START,
+    "duration": notation.DURATION,
+    "center": notation.CENTER,
+}
 
 
 def read(

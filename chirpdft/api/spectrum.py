@@ -66,7 +66,7 @@ def spectrum(
             levels.append(
                 frequencies.level(name, rms, abs(offset) if grid.complex else offset.real)
             )
-            listed += [frequencies.peak(name, line) for line in lines]
+            listed += [frequencies.peak(name, line, grid) for line in lines]
         return Spectrum(
             input=stream.about(stream.length or found.samples),
             warnings=stream.warnings(),

@@ -33,6 +33,7 @@ class BlockValues:
         self._frequencies, self._rate = np.array(frequencies, float), stream.rate or 1.0
         self._blockwise = Blockwise(frequencies, self._rate, block)
         self._sides = sides(self._frequencies, self._rate, stream.complex)
+        self._frequencies += stream.center or 0.0
         shape, folder = (len(frequencies), len(stream.channels)), caller.get().spool_folder
         self._timeline = pooling.Timeline((min(shape[0] * shape[1], MOST_CURVES),))
         self.spool = Spool(

@@ -47,6 +47,7 @@ def tones(
         rate, length = stream.rate or 1.0, _block_length(block, stream)
         exact = _exact(notation.FREQUENCIES(frequencies, "--bins"), index, stream, length)
         hertz = np.array(exact, float)
+        shown = hertz + (stream.center or 0.0)
         totals, watchers = Totals(exact, rate, len(stream.channels)), _watchers(hertz, stream)
         kept = BlockValues(stream, exact, length) if length else None
         for samples in stream:
@@ -68,7 +69,7 @@ def tones(
             tones=tuple(
                 Tone(name, **row)
                 for name, *lines in zip(stream.channels, sums, amplitudes, strict=True)
-                for row in layouts.rows({"frequency": hertz} | layouts.described(*lines))
+                for row in layouts.rows({"frequency": shown} | layouts.described(*lines))
             ),
             spans=tuple(_span(span, stream) for span in spans),
             keys=tuple(
@@ -78,7 +79,7 @@ def tones(
             block=length,
             block_count=kept.count if kept else 0,
             blocks=tuple(kept.listed) if kept else (),
-            _hertz=hertz,
+            _hertz=shown,
             _sums=sums,
             _amplitudes=amplitudes,
             _blocks=kept,
@@ -101,7 +102,7 @@ def _exact(
     numbers, rate = [Fraction(number) for number in given], Fraction(stream.rate or 1)
     if not are_bins:
         check(given, stream, "--bins")
-        return numbers
+        return [number - Fraction(stream.center or 0) for number in numbers]
     n = block or stream.length_up_to()
     low, high = (-(n // 2), n - 1) if stream.complex else (0, n / 2)
     if outside := [number for number in given if not low <= number <= high]:
@@ -129,7 +130,11 @@ def _span(found: presence.Presence, stream: Stream) -> Span:
         (stream.start + found.start, found.stop - found.start),
     )
     return Span(
-        name, found.frequency, *times, float(found.amplitude), float(decibels(found.amplitude))
+        name,
+        found.frequency + (stream.center or 0.0),
+        *times,
+        float(found.amplitude),
+        float(decibels(found.amplitude)),
     )
 
 

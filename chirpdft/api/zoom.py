@@ -53,18 +53,19 @@ def zoom(
         whole = dft.transform(samples, frequencies.grid_of(stream, samples.shape[1]), taper)
         if not taper.is_flat:
             samples *= taper.samples(samples.shape[1])
-        sums, places = on_spiral(samples, ends, count, rate, radii), np.linspace(*ends, count)
+        near = ends[0] - whole.grid.center, ends[1] - whole.grid.center
+        sums, places = on_spiral(samples, near, count, rate, radii), np.linspace(*near, count)
         amplitudes = np.abs(sums) * (sides(places, rate, stream.complex) / whole.gain)
 
         listed = []
         for channel, name in enumerate(stream.channels):
             if radii == (1, 1):
-                lines = find_between(whole, channel, ends, peaks)
+                lines = find_between(whole, channel, near, peaks)
             else:  # off the circle a steady tone is no model for a peak
                 top = amplitudes[channel].argmax()
                 size, phase = amplitudes[channel, top], cmath.phase(sums[channel, top])
                 lines = [Line(float(places[top]), size, phase)]
-            listed += [frequencies.peak(name, line) for line in lines[:peaks]]
+            listed += [frequencies.peak(name, line, whole.grid) for line in lines[:peaks]]
         return Zoom(
             input=stream.about(),
             warnings=stream.warnings(),
@@ -82,9 +83,9 @@ def zoom(
 
 def _closed(band: Band, stream: Stream) -> Band:
     """An end that is left out is the last frequency that exists."""
-    top = (stream.rate or 1.0) / 2
-    low = band[0] if math.isfinite(band[0]) else -top if stream.complex else 0.0
-    high = band[1] if math.isfinite(band[1]) else top
+    top, center = (stream.rate or 1.0) / 2, stream.center or 0.0
+    low = band[0] if math.isfinite(band[0]) else center - top * stream.complex
+    high = band[1] if math.isfinite(band[1]) else center + top
     frequencies.check([low, high], stream, "--band")
     return low, high
 

@@ -28,6 +28,8 @@ class Words:
     def frequency(self, value: float, spacing: float = 0.0) -> str:
         """Given the bins' spacing, show a hundredth of it. Audio tones are known in hertz."""
         digits = math.ceil(math.log10(abs(value) / spacing + 1)) + 2 if spacing else 6
+        if self.input.center and not spacing:
+            digits += math.ceil(math.log10(abs(self.input.center) / (self.rate or 1) + 1))
         digits = min(max(digits, 4), 12)
         if self.rate and not 1 <= abs(value) < 1e4:
             return engineering(value, "Hz", digits)
@@ -87,7 +89,8 @@ class Words:
         if self.rate:
             origin = "" if read.rate_from == "the header" else f", rate from {read.rate_from}"
             seconds = self.length(read.samples / self.rate)
-            pace = f" at {engineering(self.rate, 'Hz', 7)}, {seconds}{span}{origin}"
+            about = f" around {engineering(read.center, 'Hz', 10)}" if read.center else ""
+            pace = f" at {engineering(self.rate, 'Hz', 7)}{about}, {seconds}{span}{origin}"
         else:
             pace = f"{span}; no rate is known, so frequencies are in cycles per sample (see --rate)"
         notes = f"; {'; '.join(read.notes)}" if read.notes else ""

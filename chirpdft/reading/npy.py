@@ -1,162 +1,151 @@
 """NPY and NPZ files. Nothing is unpickled, and no size is believed before it is checked."""
 
+import ast
+import lzma
 import math
-import mmap
 import re
-import tokenize
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any, NamedTuple
 
 import numpy as np
-from numpy.lib import format as npy_format
+from numpy.lib.format import descr_to_dtype
 
 from chirpdft import limits
 from chirpdft.errors import ChirpdftError
-from chirpdft.reading.streaming.source import MOST_CHANNELS, Raw, Remarks
-from chirpdft.reading.tables.table import Column, Stated, Table
-from chirpdft.units import listed, size
+from chirpdft.reading.streaming.incoming import Incoming
+from chirpdft.reading.streaming.source import MOST_CHANNELS, Options, Raw, Remarks
+from chirpdft.reading.tables import arrays
+from chirpdft.reading.tables.stored import Rows, Stored
+from chirpdft.reading.tables.table import Table, Values
+from chirpdft.units import size
 
-_RATE = re.compile(r"rate|fs|sr|sfreq|sampl(e|ing)_?(rate|freq\w*)", re.I)
-_INTERVAL = re.compile(r"dt|(sampl(e|ing)_?)?(interval|period)", re.I)
-_UNNAMED = re.compile(r"arr_\d+|")
+_LONGEST_HEADER, _PIECE = 1 << 20, 1 << 20
+_HELD_WHOLE = 1 << 24
+"""A larger array stays on the disk, and is read in blocks."""
 
 
-def load(file: IO[bytes]) -> tuple[dict[str, Raw], mmap.mmap | None]:
-    """Return an NPZ's arrays by name, or an NPY's under the name "" with its mapping."""
+class _Header(NamedTuple):
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    fortran: bool
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape) * self.dtype.itemsize
+
+
+def read(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
+    file = incoming.whole()
+    total = file.seek(0, 2)
+    file.seek(0)
+    with damage_reported():
+        header = _header(file, total)
+        if spare := total - file.tell() - header.size:
+            remarks.warnings.append(
+                f"Only its first array is read, and not the {size(spare)} that follow. Join the "
+                "arrays, and save them once."
+            )
+        if header.size > _HELD_WHOLE and (lines := _stored(file, header)):
+            return arrays.of_lines("NPY", lines)
+        return arrays.table("NPY", {"": _array(file, header)}, remarks)
+
+
+def load(file: IO[bytes]) -> dict[str, Raw]:
+    """Return an NPZ's arrays by name, or an NPY's under the name ""."""
     total = file.seek(0, 2)
     file.seek(0)
     zipped = file.read(2) == b"PK"
     file.seek(0)
-    with _damage_reported():
-        if zipped:
-            return _unpacked(zipfile.ZipFile(file)), None
-        shape, dtype, order = _header(file, total)
-        mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        flat = np.frombuffer(mapping, dtype, math.prod(shape), file.tell())
-        return {"": flat.reshape(shape[::order]).transpose(range(len(shape))[::order])}, mapping
+    with damage_reported():
+        return (
+            unpacked(zipfile.ZipFile(file)) if zipped else {"": _array(file, _header(file, total))}
+        )
+
+
+def unpacked(archive: zipfile.ZipFile) -> dict[str, Raw]:
+    members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+    needed = 1.1 * sum(member.file_size for member in members)
+    limits.require(needed, "Unpacking it", "Save the array as NPY, which is read in blocks.")
+    found = {}
+    with damage_reported():
+        for member in members:
+            with archive.open(member) as file:
+                found[member.filename[:-4]] = _array(file, _header(file, member.file_size))
+    return found
 
 
 @contextmanager
-def _damage_reported() -> Iterator[None]:
-    faults = (ValueError, TypeError, EOFError, SyntaxError, OverflowError, RuntimeError, OSError)
+def damage_reported(kind: str = "NumPy file") -> Iterator[None]:
+    faults = (
+        ValueError,
+        TypeError,
+        LookupError,
+        EOFError,
+        SyntaxError,
+        OverflowError,
+        RuntimeError,
+    )
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except ChirpdftError:
         raise
-    except (*faults, tokenize.TokenError, zipfile.BadZipFile, zlib.error) as error:
-        cause = str(error).partition("\n")[0][:80].rstrip(". ")
-        raise ChirpdftError(f"Cannot read the NumPy file ({cause}). Save it again.") from None
+    except (*faults, OSError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
+        cause = str(error).partition("\n")[0][:80].rstrip(". ") or type(error).__name__
+        raise ChirpdftError(f"Cannot read the {kind} ({cause}). Save it again.") from None
 
 
-def _header(file: IO[bytes], total: int) -> tuple[tuple[int, ...], np.dtype[np.generic], int]:
-    """Return the shape, the type, and -1 if the axes are stored in reverse or else 1."""
-    old = npy_format.read_magic(file) == (1, 0)
-    shape, fortran, dtype = (
-        npy_format.read_array_header_1_0 if old else npy_format.read_array_header_2_0
-    )(file)
+def _header(file: IO[bytes], total: int) -> _Header:
+    """NumPy's own parser has no public form for version 3, and warns about files of Python 2."""
+    magic = file.read(8)
+    if not magic.startswith(b"\x93NUMPY") or magic[6] not in (1, 2, 3):
+        raise ValueError("its version is unknown")
+    length = int.from_bytes(file.read(2 if magic[6] == 1 else 4), "little")
+    text = file.read(min(length, _LONGEST_HEADER)).decode("utf-8" if magic[6] == 3 else "latin-1")
+    fields = ast.literal_eval(re.sub(r"(?<=\d)L(?=[,)])", "", text).strip())
+    shape, dtype = tuple(fields["shape"]), descr_to_dtype(fields["descr"])
     if dtype.hasobject:
         raise ChirpdftError(
             "It holds pickled objects, which are unsafe to load. Save a numeric array instead."
         )
-    declared, held = math.prod(shape) * dtype.itemsize, total - file.tell()
-    if min(shape, default=0) < 0 or declared > held:
+    if not all(isinstance(count, int) and count >= 0 for count in shape):
+        raise ValueError(f"its shape is {shape}")
+    header, held = _Header(shape, dtype, bool(fields["fortran_order"])), total - file.tell()
+    if header.size > held:
         raise ChirpdftError(
-            f"It is cut short: its header declares {size(declared)} and {size(held)} follow. "
+            f"It is cut short: its header declares {size(header.size)} and {size(held)} follow. "
             "Save it again."
         )
-    return shape, dtype, -1 if fortran else 1
+    return header
 
 
-def _unpacked(archive: zipfile.ZipFile) -> dict[str, Raw]:
-    members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-    if not members:
-        raise ChirpdftError(
-            "It is a ZIP archive with no NumPy array. Unpack it, or save a spreadsheet as CSV."
-        )
-    unpacked = sum(member.file_size for member in members)
-    limits.require(
-        1.1 * unpacked, "Unpacking it", "Save the array as NPY, which is read in blocks."
-    )
-    arrays = {}
-    for member in members:
-        with archive.open(member) as file:
-            _header(file, member.file_size)
-            file.seek(0)
-            arrays[member.filename[:-4]] = npy_format.read_array(file, allow_pickle=False)
-    return arrays
+def _array(file: IO[bytes], header: _Header) -> Raw:
+    limits.require(header.size, "This array", "Save it with one axis, or two.")
+    data = np.empty(header.size, np.uint8)
+    for at in range(0, len(data), _PIECE):
+        data[at : at + _PIECE] = np.frombuffer(file.read(min(_PIECE, len(data) - at)), np.uint8)
+    return np.ndarray(header.shape, header.dtype, data, order="F" if header.fortran else "C")
 
 
-def table(file: IO[bytes], remarks: Remarks) -> Table:
-    arrays, mapping = load(file)
-    if "format_version" in arrays:
-        raise ChirpdftError(
-            "It holds a result, not a signal. `chirpdft inverse` undoes a spectrum."
-        )
-    stated, lines, skipped = None, [], []
-    for name, array in _fields(arrays):
-        if array.dtype.kind not in "biufcmM":
-            skipped.append(name or str(array.dtype))
-        elif array.size == 1 and len(arrays) > 1:
-            stated = stated or _stated(name, array)
-        else:
-            lines += _lines(name, array)
-    if not lines:
-        raise ChirpdftError("It holds no array of numbers. Save the samples as one.")
-    length = max(len(values) for _, values in lines)
-    if skipped := skipped + [name for name, values in lines if len(values) < length]:
-        remarks.warnings.append(f"Left out, as shorter or not numbers: {listed(skipped)}.")
-    kept = [line for line in lines if len(line[1]) == length]
-    columns = [_column(number, *line) for number, line in enumerate(kept, 1)]
-
-    def release() -> None:
-        if mapping and hasattr(mmap, "MADV_DONTNEED"):
-            mapping.madvise(mmap.MADV_DONTNEED)
-
-    kind = f"{'NPY' if mapping else 'NPZ'}, {kept[-1][1].dtype.name}"
-    return Table(
-        kind, columns, stated, lambda row: f"sample {row + 1:,}", bare=True, release=release
-    )
-
-
-def _fields(arrays: dict[str, Raw]) -> Iterator[tuple[str, Raw]]:
-    for name, array in arrays.items():
-        if array.dtype.names:
-            yield from _fields({field: array[field] for field in array.dtype.names})
-        else:
-            yield "" if _UNNAMED.fullmatch(name) else name, array
-
-
-def _stated(name: str, array: Raw) -> Stated | None:
-    if array.dtype.kind in "iuf" and 1e-100 < (value := float(array.item())) < 1e100:
-        if _RATE.fullmatch(name):
-            return Stated(value, f"the array {name}")
-        if _INTERVAL.fullmatch(name):
-            return Stated(1 / value, f"the array {name}")
-    return None
-
-
-def _lines(name: str, array: Raw) -> list[tuple[str, Raw]]:
-    """Return an array's channels. Time runs along its longer axis."""
-    if not array.size:
+def _stored(file: IO[bytes], header: _Header) -> list[tuple[str, Values]]:
+    """Return the channels of a plain layout, or nothing."""
+    dtype, start = header.dtype, file.tell()
+    shape = [count for count in header.shape if count > 1][:: -1 if header.fortran else 1]
+    if dtype.names and len(shape) == 1 and all(dtype[n].kind in "biufcmM" for n in dtype.names):
+        rows = Rows(file, start, dtype, shape[0])
+        return [(name, Stored(rows, name)) for name in dtype.names]
+    if (
+        dtype.kind not in "biufc"
+        or len(shape) > 2
+        or (len(shape) == 2 and min(shape) > MOST_CHANNELS)
+    ):
         return []
-    matrix = np.atleast_2d(array.squeeze())
-    if matrix.ndim > 2 or min(matrix.shape) > MOST_CHANNELS:
-        raise ChirpdftError(
-            f"An array of shape {array.shape} is not a signal. Save one axis of samples, "
-            f"and at most one of up to {MOST_CHANNELS} channels."
-        )
-    matrix = matrix if matrix.shape[0] < matrix.shape[1] else matrix.T
-    numbered = name and len(matrix) > 1
-    return [(f"{name} {i}" if numbered else name, line) for i, line in enumerate(matrix, 1)]
-
-
-def _column(number: int, name: str, values: Raw) -> Column:
-    if values.dtype.kind in "mM":
-        with _damage_reported():
-            return Column(number, name, "", (values - values[0]) / np.timedelta64(1, "s"), "both")
-    return Column(number, name, "", values)
+    if len(shape) == 2 and shape[0] >= shape[1]:
+        rows = Rows(file, start, np.dtype([("", dtype)] * shape[1]), shape[0])
+        return [("", Stored(rows, name)) for name in rows.dtype.names or ()]
+    starts = range(start, start + header.size, shape[-1] * dtype.itemsize)
+    return [
+        ("", Stored(Rows(file, at, np.dtype([("f0", dtype)]), shape[-1]), "f0")) for at in starts
+    ]

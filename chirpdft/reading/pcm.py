@@ -12,6 +12,7 @@ from chirpdft.errors import UsageError
 from chirpdft.reading.streaming.incoming import Incoming
 from chirpdft.reading.streaming.source import (
     MOST_CHANNELS,
+    Options,
     Raw,
     Remarks,
     Source,
@@ -20,7 +21,10 @@ from chirpdft.reading.streaming.source import (
 )
 from chirpdft.units import plural
 
-RAW_TYPES = "u8, s8, s16, s24, s32, f32, f64, ulaw or alaw"
+RADIO_TYPES = {"cu8": "mid8", "cs8": "s8", "cs16": "s16", "cf32": "f32", "cfile": "f32"}
+"""Interleaved I and Q, and the type of each."""
+
+RAW_TYPES = "u8, s8, s16, s24, s32, f32, f64, ulaw, alaw, or a radio's cu8, cs8, cs16 or cf32"
 
 _RAW = re.compile(r"(?:(u8|s8|s16|s24|s32|f32|f64)_?(le|be)?|(ulaw|alaw))(?::(\d{1,4}))?", re.I)
 _NUMPY_NAMES = {"uint": "u", "int": "s", "float": "f"}
@@ -28,7 +32,8 @@ _NUMPY_NAMES = {"uint": "u", "int": "s", "float": "f"}
 
 class Encoding(NamedTuple):
     kind: str
-    """One of "u" or "s" for unsigned or signed integers, "f" for floats, "ulaw" or "alaw"."""
+    """One of "u" or "s" for unsigned or signed integers, "f" for floats, "ulaw" or "alaw";
+    or "mid" for a radio's unsigned bytes, whose zero lies between 127 and 128."""
     width: int
     """The bytes that one sample takes."""
     bits: int
@@ -40,8 +45,8 @@ class Encoding(NamedTuple):
 
     def full_scale(self) -> float:
         """Return the decoded value that stands for 1."""
-        if self.kind == "f":
-            return 1.0
+        if self.kind in ("f", "mid"):
+            return 1.0 if self.kind == "f" else 255.0
         return 2.0 ** (
             15 if self.kind.endswith("law") else 31 if self.width == 3 else 8 * self.width - 1
         )
@@ -55,8 +60,11 @@ class Encoding(NamedTuple):
         codes = np.frombuffer(data, np.uint8)
         if self.kind.endswith("law"):
             return _g711(self.kind).take(codes)
+        if self.kind == "mid":
+            return np.asarray(2 * codes.astype(np.int16) - 255)
         if self.kind == "u":
-            return (codes ^ 0x80).view(np.int8)
+            words = codes.view(f"{self.order}u{self.width}") ^ (1 << 8 * self.width - 1)
+            return np.asarray(words.view(f"i{self.width}"))
         if self.width == 3:  # read four bytes at every third, and drop the neighbour's
             padded = b"\0" + data if self.order == "<" else data + b"\0"
             words = np.ndarray(len(data) // 3, f"{self.order}i4", padded, strides=3)
@@ -111,8 +119,17 @@ def piece_size(encoding: Encoding, channels: int) -> int:
     return block_length(channels) * channels * encoding.width
 
 
-def parse_raw(text: str) -> tuple[Encoding, int]:
-    """Return the encoding and the number of channels that a type such as s16be:2 names."""
+class Layout(NamedTuple):
+    encoding: Encoding
+    channels: int
+    is_complex: bool = False
+
+
+def parse_raw(text: str) -> Layout:
+    """Return what a type such as s16be:2 names."""
+    if part := RADIO_TYPES.get(text.lower()):
+        bits = int(part.lstrip("midsf"))
+        return Layout(Encoding(part.rstrip("0123456789"), bits // 8, bits), 2, True)
     match = _RAW.fullmatch(re.sub("^(uint|int|float)", lambda m: _NUMPY_NAMES[m[0]], text))
     if not match or not 1 <= int(match[4] or 1) <= MOST_CHANNELS:
         raise UsageError(
@@ -120,17 +137,20 @@ def parse_raw(text: str) -> tuple[Encoding, int]:
             "channels, as in s16be:2."
         )
     if match[3]:
-        return Encoding(match[3].lower(), 1, 8), int(match[4] or 1)
+        return Layout(Encoding(match[3].lower(), 1, 8), int(match[4] or 1))
     bits, order = int(match[1][1:]), ">" if (match[2] or "").lower() == "be" else "<"
-    return Encoding(match[1][0].lower(), bits // 8, bits, order), int(match[4] or 1)
+    return Layout(Encoding(match[1][0].lower(), bits // 8, bits, order), int(match[4] or 1))
 
 
-def read_raw(incoming: Incoming, kind: str, paired: bool, remarks: Remarks) -> Source:
-    """`paired` is for --iq, which implies two channels unless the type says otherwise."""
-    encoding, channels = parse_raw(kind)
-    channels = 2 if paired and ":" not in kind else channels
+def read(incoming: Incoming, options: Options, remarks: Remarks) -> Source:
+    """--iq implies two channels, unless the type says otherwise."""
+    kind = options.raw or ""
+    encoding, channels, is_complex = parse_raw(kind)
+    channels = 2 if options.iq and ":" not in kind else channels
     if incoming.peek(4) == b"RIFF":
         remarks.warnings.append("This looks like a WAV file: --raw reads its header as samples.")
+    if re.search(r"(?i)\.(gz|bz2|xz)$", incoming.name):
+        remarks.warnings.append("--raw reads packed bytes as they are. Pipe it in through zcat.")
     size = incoming.left() if incoming.is_file else None
     pieces = incoming.pieces(None, piece_size(encoding, channels))
-    return source("raw", encoding, channels, pieces, size, remarks)
+    return source("raw", encoding, channels, pieces, size, remarks)._replace(paired=is_complex)

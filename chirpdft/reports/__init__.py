@@ -36,6 +36,8 @@ class Input:
     complex: bool
     unit: str | None
     notes: tuple[str, ...]
+    center: float | None
+    """The frequency that 0 Hz stands for. Those of a report have it added."""
 
 
 @report

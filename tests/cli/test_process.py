@@ -1,5 +1,6 @@
 """Pipes, signals and limits, which need a process of its own."""
 
+import bz2
 import json
 import os
 import resource
@@ -101,3 +102,18 @@ def test_completion():
     words = {"COMP_WORDS": "chirpdft psd --seg", "COMP_CWORD": "2"}
     done = process("", env=os.environ | words | {"_CHIRPDFT_COMPLETE": "bash_complete"})
     assert done.stdout == b"plain,--segment\n"
+
+
+def test_standard_input_that_is_part_read():
+    Path("in.csv").write_text("99\n99\n1\n2\n3\n")
+    with open("in.csv", "rb", buffering=0) as file:
+        file.read(6)
+        assert json.loads(process("transform --json", stdin=file).stdout)["input"]["samples"] == 3
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/status"), reason="needs Linux")
+@pytest.mark.parametrize("start", [b"1\n" * 9000, b"\x93NUMPY"], ids=["text", "NPY"])
+def test_a_small_file_that_unpacks_to_100_gigabytes(start):
+    Path("in.bz2").write_bytes(bz2.compress(start) + bz2.compress(b"1\n" * 5_000_000) * 10_000)
+    done = process("transform in.bz2", preexec_fn=limited(resource.RLIMIT_AS, 600 << 20))
+    assert (done.returncode, b"needs about" in done.stderr) == (1, True)

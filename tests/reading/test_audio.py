@@ -6,7 +6,9 @@ import pytest
 import soundfile
 
 from chirpdft import ChirpdftError, InputWarning, read
-from support import tone, wav
+from chirpdft.reading.recognition import open_file
+from chirpdft.reading.streaming.source import Options
+from support import noise, tone, wav
 
 pytestmark = pytest.mark.filterwarnings("error::chirpdft.InputWarning")
 
@@ -109,3 +111,114 @@ def test_a_sample_that_is_not_finite():
     with pytest.raises(ChirpdftError, match=r"Sample 3 of channel 1 is nan.*fill="):
         read(wav("in.wav", [0.1, 0.2, np.nan, 0.4]))
     assert read("in.wav", fill="linear").samples[0, 2] == pytest.approx(0.3)
+
+
+def coded(kind, x=None, rate=44100, **settings):
+    container, subtype = {"mp3": ("MP3", None), "opus": ("OGG", "OPUS")}.get(kind, (kind, None))
+    x = noise(2 * rate) / 9 if x is None else x
+    soundfile.write(
+        "part", x, 48000 if kind == "opus" else rate, subtype, None, container, **settings
+    )
+    return Path("part").read_bytes()
+
+
+def of_bytes(data):
+    Path("in").write_bytes(data)
+    return read("in").samples
+
+
+ID3V2, ID3V1 = b"ID3\3\0\0\0\1\0\0" + b"text " * 3276 + b"text", b"TAG" + b" " * 125
+
+
+@pytest.mark.parametrize("kind", ["flac", "ogg", "opus", "mp3"])
+def test_joined_streams_are_read_whole(kind, capfd):
+    one = of_bytes(data := coded(kind))
+    assert np.array_equal(of_bytes(data + data), np.tile(one, 2))
+    with pytest.warns(InputWarning, match="other channels"):
+        assert np.array_equal(of_bytes(data + coded(kind, noise((9000, 2)) / 9)), one)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("kind", ["flac", "ogg", "mp3", "aiff", "au", "w64", "caf", "wav"])
+def test_a_tag_at_the_end_is_no_fault_but_other_bytes_are(kind):
+    plain = of_bytes(data := coded(kind))
+    assert np.array_equal(of_bytes(data + ID3V1), plain)
+    with pytest.warns(InputWarning, match="More bytes|damaged"):
+        of_bytes(data + np.random.default_rng(0).bytes(5000))
+
+
+@pytest.mark.parametrize("kind", ["flac", "mp3"])
+def test_a_long_tag_does_not_make_audio_text(kind):
+    assert np.array_equal(of_bytes(ID3V2 + coded(kind)), of_bytes(coded(kind)))
+
+
+@pytest.mark.parametrize("kind", ["ogg", "opus", "mp3", "w64", "au", "nist"])
+def test_any_format_cut_short(kind, capfd):
+    data = coded(kind)
+    with pytest.warns(InputWarning, match="cut short"):
+        assert 40_000 < of_bytes(data[: len(data) * 9 // 10]).shape[1] < 88_000
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("kind", ["ogg", "mp3"])
+def test_a_hole_is_named_as_one(kind, capfd):
+    data = bytearray(coded(kind))
+    data[len(data) // 2 : len(data) // 2 + 900] = bytes(900)
+    with pytest.warns(InputWarning, match=r"damaged [345]\d% of the way"):
+        of_bytes(data)
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_mp3_of_varying_rate_with_no_stated_length(order):
+    data = coded("mp3", np.r_[noise(44100) / 5, np.zeros(220_500)][::order])
+    second = data.index(data[:2], data.index(b"Xing") + 156)
+    assert of_bytes(data[second:]).shape[1] == pytest.approx(264_600, abs=2500)
+
+
+@pytest.mark.parametrize("kind", ["w64", "caf"])
+def test_the_headers_that_a_pipe_gets_are_no_samples(kind):
+    data = coded(kind, CODES)
+    header = data[: -CODES.nbytes]
+    assert (of_bytes(header + data + header) == CODES / 32768).all()
+
+
+def test_clipped_mu_law():
+    soundfile.write("in.au", tone(100, 1, 8000, 2).clip(-0.99, 0.99), 8000, "ULAW")
+    with pytest.warns(InputWarning, match="clipped"):
+        read("in.au")
+
+
+def test_odd_but_readable_wav_headers():
+    data = Path(riff(chunk(b"data", CODES.tobytes()))).read_bytes()
+    assert (of_bytes(data[:32] + b"\0\0" + data[34:]) == CODES / 32768).all()
+    layout = struct.pack(">HHIIHHHHIH14x", 0xFFFE, 1, 8000, 24000, 3, 24, 22, 16, 4, 1)
+    samples = np.c_[CODES.astype(">i2").view("u1").reshape(-1, 2), 0 * CODES].astype("u1").tobytes()
+    body = b"WAVEfmt \0\0\0\x28" + layout + b"data" + len(samples).to_bytes(4) + samples
+    assert (of_bytes(b"RIFX" + len(body).to_bytes(4) + body) == CODES / 32768).all()
+
+
+def test_what_follows_a_wav_data_chunk():
+    with pytest.warns(InputWarning, match="More bytes"):
+        read(riff(chunk(b"data", CODES.tobytes()), bytes(8), CODES.tobytes()))
+    with pytest.raises(ChirpdftError, match="no samples"):
+        read(riff(chunk(b"data", b""), chunk(b"abcd", b"<a>hello</a>" * 40)))
+
+
+@pytest.mark.parametrize(
+    ("stated", "held", "tail", "cut"),
+    [
+        (96_000, 2**32 + 96_000, b"", False),
+        (3 * 2**30, 3 * 2**30, chunk(b"LIST", b"INFO" * 20_000), False),
+        (3 * 2**30, 2**31, b"", True),
+    ],
+    ids=["wrapped", "tagged", "cut"],
+)
+def test_huge_wav_files(stated, held, tail, cut):
+    with open(riff(chunk(b"data", b"", stated)), "r+b") as file:
+        file.truncate(44 + held)  # a hole, which takes no room
+        file.seek(44 + held)
+        file.write(tail)
+    with open_file("in.wav", Options(start=held / 16000 - 1)) as stream:
+        assert stream.load().shape == (1, 8000)
+        assert ["cut short" in warning for warning in stream.warnings()] == [True] * cut

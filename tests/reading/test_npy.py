@@ -1,9 +1,14 @@
+import os
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from chirpdft import ChirpdftError, read
+from chirpdft import ChirpdftError, InputWarning, read
+from chirpdft.reading.recognition import open_file
+from chirpdft.reading.streaming.source import Options
 from support import noise
 
 X = np.random.default_rng(0).integers(0, 100, 50)
@@ -64,3 +69,38 @@ def test_a_declared_size_is_not_believed():
 def test_what_is_no_signal(array):
     with pytest.raises(ChirpdftError, match="Save"):
         saved(array)
+
+
+@pytest.mark.parametrize("shape", [(3000,), (3000, 3), (3, 3000), (1, 3000, 1)])
+@pytest.mark.parametrize("order", "CF")
+def test_a_large_array_is_read_from_the_disk(monkeypatch, shape, order):
+    whole = saved(x := np.asarray(noise(shape), ">f4", order=order))
+    monkeypatch.setattr("chirpdft.reading.npy._HELD_WHOLE", 0)
+    assert np.array_equal(saved(x).samples, whole.samples)
+    assert saved(np.rec.fromarrays([np.arange(50) / 250, X], names="time,volts")).rate == 250
+
+
+def test_a_file_that_shrinks_while_it_is_read(monkeypatch):
+    monkeypatch.setattr("chirpdft.reading.npy._HELD_WHOLE", 0)
+    np.save("in.npy", noise(500_000))
+    with pytest.raises(ChirpdftError, match="shrank"), open_file("in.npy", Options()) as stream:
+        os.truncate("in.npy", 1000)
+        stream.load()
+
+
+def test_many_fields_and_a_second_array():
+    assert len(saved(np.zeros(9, [(f"field {i}", "f4") for i in range(600)])).channels) == 600
+    with open("in.npy", "wb") as file:
+        np.save(file, X)
+        np.save(file, X)
+    with pytest.warns(InputWarning, match="first array"):
+        read("in.npy")
+
+
+def test_threads_leave_the_warning_filters_alone():
+    np.save("in.npy", X)
+    np.savetxt("in.csv", X)
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        assert len(list(pool.map(read, ["in.npy", "in.csv"] * 100))) == 200
+    assert warnings.filters == before

@@ -29,6 +29,7 @@ def at(i, milliseconds):
     return datetime(2024, 12, 31, 23, 59, 59) + timedelta(milliseconds=milliseconds * i)
 
 
+YEAR = 365.25 * 86400
 TIMED = lines(lambda i, x: f"{i / 100},{x}")
 BARE = lines(lambda i, x: x)
 
@@ -65,6 +66,51 @@ QUIRKS = {
     "units in cells and in names": ("t (ms),x\n" + lines(lambda i, x: f"{10 * i} ms,{x}"), 100),
     "a repeated header": ("t,x\n" + TIMED.replace("\n1.0,", "\nt,x\n1.0,"), 100),
     "empty rows": ("t,x\n" + TIMED.replace("\n1.0,", "\n,\n\n1.0,"), 100),
+    "a counter that wraps": ("fs = 250\nn,x\n" + lines(lambda i, x: f"{i % 8},{x}"), 250),
+    "a counter last": ("t,x,Zahl\n" + lines(lambda i, x: f"{i / 50},{x},{i + 7}"), 50),
+    "time twice": (lines(lambda i, x: f"{17 * 10**17 + 10**7 * i},{i / 100},{x}"), 100),
+    "years": ("Year,x\n" + lines(lambda i, x: f"{1800 + i},{x}"), 1 / YEAR),
+    "decimal years": ("time,x\n" + lines(lambda i, x: f"{1920 + i / 12:.9f},{x}"), 12 / YEAR),
+    "months": (lines(lambda i, x: f"{1949 + i // 12}-{i % 12 + 1:02},{x}"), 12 / YEAR),
+    "named months": (
+        lines(lambda i, x: f"{datetime(1949 + i // 12, i % 12 + 1, 1):%b %Y},{x}"),
+        12 / YEAR,
+    ),
+    "quarters": (lines(lambda i, x: f"{1949 + i // 4}Q{i % 4 + 1},{x}"), 4 / YEAR),
+    "year and month": (lines(lambda i, x: f"{1949 + i // 12} {i % 12 + 1} {x}"), 12 / YEAR),
+    "bare dates": (lines(lambda i, x: f"{at(i, 864e5):%Y%m%d},{x}"), 1 / 86400),
+    "bare months": (
+        "date,x\n" + lines(lambda i, x: f"{194901 + i // 12 * 100 + i % 12},{x}"),
+        12 / YEAR,
+    ),
+    "a calendar": (
+        "#YY MM DD hh mm x\n" + lines(lambda i, x: f"{at(i, 6e5):%Y %m %d %H %M} {x}"),
+        1 / 600,
+    ),
+    "a calendar beside dates": (
+        "date,month,day,x\n" + lines(lambda i, x: f"{at(i, 864e5):%Y-%m-%d,%m,%d},{x}"),
+        1 / 86400,
+    ),
+    "events": ("t,x,note\n" + TIMED.replace("\n1.0,", "\n0.995,,Logged\n1.0,") + "2.0,\n", 100),
+    "negatives in brackets": (lines(lambda i, x: f"({-x})" if x < 0 else x), None),
+    "a minus at the end": (
+        lines(lambda i, x: f"{i / 100};{abs(x)}{'-' * (x < 0)}".replace(".", ",")),
+        100,
+    ),
+    "wrapped": (
+        "NPTS= 200, DT= .0200 SEC\n"
+        + "\n".join(" ".join(map(str, X[i : i + 7])) for i in range(0, 200, 7)),
+        50,
+    ),
+    "wrapped and run together": (
+        "NPTS= 200, DT= .0200 SEC\n"
+        + "\n".join("".join(f"{x: .4E}" for x in row) for row in X.reshape(-1, 5)),
+        50,
+    ),
+    **{
+        name: (f"{name}\n{BARE}", 50)
+        for name in ("SAMP_FREQ = 50", "sampled at 50 Hz", "srate: 50")
+    },
     "a typographic minus": (TIMED.replace("-", "\u2212"), 100),
 }
 
@@ -228,3 +274,66 @@ def test_a_sparse_record_is_not_sent_to_resampling():
     assert "resample" not in str(raised.value)
     with pytest.warns(InputWarning, match="invents 94%"):
         text(content, resample=True)
+
+
+@pytest.mark.parametrize("row", ["{} ({} {})", "{},[{}, {}]", '{};"({}, {})"'])
+def test_vectors_in_brackets(row):
+    signal = text(lines(lambda i, x: row.format(i / 100, x, -x)))
+    assert (signal.rate, signal.samples.tolist()) == (100, [X.tolist(), (-X).tolist()])
+
+
+def test_four_header_rows():
+    header = '"TOA5","site","CR1000"\n"TIMESTAMP","RECORD","Air"\n"TS","RN","°F"\n"","","Avg"\n'
+    content = header + lines(lambda i, x: f'"{at(i, 1000)}",{i},{x}')
+    assert text(content)[1:] == (1, ("Air",))
+    assert text(content, channel="record").samples.tolist() == [list(range(200))]
+    assert text(content, channel="column 2").rate == 1
+
+
+@pytest.mark.parametrize("name", ["saw", "ramp (V)", "adc"])
+def test_a_sawtooth_that_is_a_signal_stays_one(name):
+    assert text(f"t,x,{name}\n" + lines(lambda i, x: f"{i / 9},{x},{i % 16}")).channels == (
+        "x",
+        name,
+    )
+    assert len(text(lines(lambda i, x: f"{i / 9},{i % 16}")).channels) == 1
+
+
+def test_a_lost_sample_keeps_its_place():
+    content = "t,x,note\n" + TIMED.replace(f"\n1.0,{X[100]}", "\n0.995,,Logged\n1.0,")
+    with pytest.raises(ChirpdftError, match=r"Row 103.*fill="):
+        text(content)
+    signal = text(content, fill="zero")
+    assert (signal.rate, signal.samples.tolist()) == (100, [[*X[:100], 0, *X[101:]]])
+
+
+@pytest.mark.parametrize("cell", ["{}?!", ""])
+def test_filling_is_not_advised_where_it_would_mislead(cell):
+    content = "t,x,y\n" + lines(lambda i, x: f"{i / 100},{x},{cell.format(x) if i % 3 == 1 else x}")
+    with pytest.raises(ChirpdftError) as raised:
+        text(content)
+    assert "fill" not in str(raised.value)
+    with pytest.warns(InputWarning, match="invents 34%"):
+        text(content, fill="linear")
+
+
+@pytest.mark.parametrize(
+    ("content", "phrase"),
+    [
+        (f"Frequency (Hz),Level\n{TIMED}", "spectrum already"),
+        (f"Sample values on dB scale.\n{BARE}", "in dB"),
+        (f"Title: * a.asc\nDate: today\nPlotname: Transient\nValues:\n{BARE}", "SPICE"),
+        ("Some words in a line.\n" * 90 + "12\n" + "More of them.\n" * 9, "No table"),
+    ],
+    ids=["a spectrum", "decibels", "SPICE", "prose"],
+)
+def test_what_is_no_signal_is_named(content, phrase):
+    with pytest.raises(ChirpdftError, match=phrase):
+        text(content)
+
+
+def test_bare_years_are_a_guess_that_an_option_settles():
+    content = lines(lambda i, x: f"{1800 + i},{x}")
+    with pytest.warns(InputWarning, match="taken as years"):
+        assert text(content).rate == pytest.approx(1 / YEAR)
+    assert text(content, time_unit="mo").rate == pytest.approx(12 / YEAR)

@@ -1,14 +1,17 @@
 """The files that the arguments name, and where each one's result goes."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 
 from chirpdft.errors import ChirpdftError, UsageError
+from chirpdft.reading.pcm import RADIO_TYPES
 
 _UNCOMPRESSED = ("wav", "wave", "bwf", "w64", "rf64", "aif", "aiff", "aifc", "au", "snd", "caf")
-_COMPRESSED = ("flac", "ogg", "oga", "opus", "mp3")
-_TABLES = ("csv", "tsv", "txt", "dat", "lvm", "asc", "log", "npy", "npz")
-SIGNAL_FILES = frozenset(_UNCOMPRESSED + _COMPRESSED + _TABLES)
+_COMPRESSED = ("flac", "ogg", "oga", "opus", "mp3", "m4a", "mp4", "webm")
+_TABLES = ("csv", "tsv", "txt", "dat", "lvm", "asc", "log", "npy", "npz", "mat", "xlsx")
+_RADIO = (*RADIO_TYPES, "sigmf-meta")
+SIGNAL_FILES = frozenset(_UNCOMPRESSED + _COMPRESSED + _TABLES + _RADIO)
 RAW_FILES = frozenset(("raw", "pcm", "bin", "iq", "dat", "ul", "al", "ulaw", "alaw", "sln"))
 """In a folder, only files with these extensions are taken; with --raw, the second set."""
 
@@ -56,7 +59,12 @@ class Archive:
             if entry.is_dir(follow_symlinks=False):
                 if os.path.realpath(entry.path) != results:
                     yield from self._within(entry.path)
-            elif entry.is_file() and entry.name.rpartition(".")[2].lower() in self._wanted:
+            elif entry.is_file() and self._kind(entry.name) in self._wanted:
                 yield entry.path
-            else:
+            elif not entry.name.endswith(".sigmf-data"):  # its metadata stands for it
                 self.passed_over += 1
+
+    def _kind(self, name: str) -> str:
+        if self._wanted is SIGNAL_FILES:
+            name = re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+        return name.rpartition(".")[2].lower()

@@ -101,5 +101,5 @@ def _length(saved: Saved, two_sided: bool, remarks: Remarks) -> int:
 
 def _rate(saved: Saved, length: int) -> float | None:
     """Frequencies in cycles per sample make a rate of 1, which stands for none."""
-    rate = saved.rate or float(f"{(saved.spacing or 0) * length:.12g}")
+    rate = saved.rate or float(f"{(saved.spacing or 0) * length:.{9 if saved.center else 12}g}")
     return rate if saved.rate or rate not in (0, 1) else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from chirpdft import limits
 from chirpdft.errors import ChirpdftError
-from chirpdft.kernels.arrays import Complexes, Indices
+from chirpdft.kernels.arrays import Complexes, Floats, Indices
 from chirpdft.reading import npy
 from chirpdft.reading.streaming.incoming import opened
 from chirpdft.reading.streaming.source import numbered
@@ -37,6 +37,7 @@ class Saved(NamedTuple):
     spacing: float | None = None
     gain: float | None = None
     """The size of a value over its amplitude, at a bin that is not doubled."""
+    center: float | None = None
 
 
 def load(path: str) -> Saved:
@@ -49,7 +50,7 @@ def load(path: str) -> Saved:
             elif head.lstrip().startswith(b"{"):
                 saved = _from_json(file)
             elif head.startswith((b"\x93NUMPY", b"PK")):
-                found = npy.load(file)[0]
+                found = npy.load(file)
                 saved = _from_array(found[""]) if "" in found else _from_fields("NPZ", found)
             else:
                 raise _not_a_spectrum("It is no spectrum file")
@@ -111,6 +112,7 @@ def _from_fields(form: str, fields: dict[str, Any]) -> Saved:
     if (version := int(fields["format_version"])) > FORMAT_VERSION:
         raise ChirpdftError(f"Its format, version {version}, is a later one. Upgrade chirpdft.")
     rate = math.nan if fields["rate"] is None else float(fields["rate"])
+    center = math.nan if fields.get("center") is None else float(fields["center"])
     return Saved(
         form,
         tuple(map(str, fields["channels"])),
@@ -121,6 +123,7 @@ def _from_fields(form: str, fields: dict[str, Any]) -> Saved:
         bool(fields["complex"]),
         str(fields["window"]),
         None if math.isnan(rate) else rate,
+        center=None if math.isnan(center) else center,
     )
 
 
@@ -132,8 +135,7 @@ def _from_csv(file: IO[bytes]) -> Saved:
     bins, frequencies, real, imag, amplitudes = np.moveaxis(table, -1, 0)
     if (bins != bins[0]).any() or not np.isfinite(table).all():
         raise ValueError("its channels differ in their bins, or a value is not finite")
-    values, far = real + 1j * imag, np.abs(bins[0]).argmax()
-    spacing = float(frequencies[0, far] / bins[0, far]) if bins[0, far] else None
+    values, (spacing, center) = real + 1j * imag, _axis(bins[0], frequencies[0])
     seen = amplitudes > 1e-290
     gains = np.abs(values[seen]) / amplitudes[seen]
     two_sided = bool(bins.min() < 0)
@@ -144,7 +146,21 @@ def _from_csv(file: IO[bytes]) -> Saved:
         undoubled = two_sided or (bins[seen] == 0).any() or edges[seen].all()
         gain = float(gains.max() if undoubled else 2 * gains.min())
     saved = Saved("CSV", tuple(channels), values, bins[0].astype(np.intp))
-    return saved._replace(complex=two_sided or None, spacing=spacing, gain=gain)
+    return saved._replace(complex=two_sided or None, spacing=spacing, gain=gain, center=center)
+
+
+def _axis(bins: Floats, frequencies: Floats) -> tuple[float | None, float | None]:
+    """Return the bins' spacing, and the frequency of bin 0 if that is a radio's centre."""
+    near, far = np.abs(bins).argmin(), np.abs(bins).argmax()
+    if not bins[far]:
+        return None, None
+    spacing = float(frequencies[far] / bins[far])
+    if bins[near] == bins[far] or math.isclose(
+        frequencies[near], spacing * bins[near], rel_tol=1e-13
+    ):
+        return spacing, None
+    spacing = float((frequencies[far] - frequencies[near]) / (bins[far] - bins[near]))
+    return spacing, float(f"{frequencies[near] - spacing * bins[near]:.12g}")
 
 
 def _csv_runs(file: IO[bytes]) -> Iterator[tuple[str, list[list[str]]]]:

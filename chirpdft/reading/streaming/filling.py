@@ -9,6 +9,11 @@ from chirpdft.kernels.arrays import Samples
 from chirpdft.reading.streaming.source import Remarks
 from chirpdft.units import plural
 
+MOST_FILLED = 0.05
+"""Replacing a greater share of the values can move a level by half a decibel."""
+
+FILL_ADVICE = "Mend it, or replace such values with --fill linear, previous or zero"
+
 
 def fill(line: Samples, method: str) -> None:
     """Mend one channel in place. Before the first number and after the last, those are held."""
@@ -31,11 +36,13 @@ class Filler:
 
     def __init__(self, method: str) -> None:
         self._method, self._count = method, 0
+        self._length, self._each = 0, np.zeros(1, np.intp)
         self._held: list[Samples] = []
 
     def feed(self, block: Samples) -> Iterator[Samples]:
         finite = np.isfinite(block)
         self._count += int(finite.size - finite.sum())
+        self._length, self._each = self._length + block.shape[1], self._each + (~finite).sum(axis=1)
         whole = np.flatnonzero(finite.all(axis=0))
         if not len(whole):
             self._held.append(block)
@@ -51,6 +58,11 @@ class Filler:
         if self._count:
             remarks.notes.append(
                 f"{plural(self._count, 'value')} replaced by --fill {self._method}"
+            )
+        if (most := int(self._each.max())) > max(3, MOST_FILLED * self._length):
+            remarks.warnings.append(
+                f"--fill invents {most / self._length:.0%} of a channel, so its peaks and levels "
+                "may be wrong. Take a whole part with --start and --duration."
             )
 
     def _mended(self) -> Samples:

@@ -39,6 +39,7 @@ class Options(NamedTuple):
     fill: str | None = None
     decimal: str | None = None
     skip_rows: int = 0
+    center: float | None = None
 
     def check(self) -> None:
         """Refuse values that no file could make sense of."""
@@ -47,6 +48,7 @@ class Options(NamedTuple):
             "rate and duration must be positive": not all(positive),
             "start and skip_rows cannot be negative": not (self.start >= 0 <= self.skip_rows),
             f"fill must be one of {', '.join(FILLS)}": self.fill not in (None, *FILLS),
+            "center must be finite": not abs(self.center or 0) < 1e100,
             "decimal must be point or comma": self.decimal not in (None, *DECIMALS),
             "time_unit must be such as s, ms or us": not seconds_in(self.time_unit or "s"),
         }
@@ -78,8 +80,11 @@ class Source(NamedTuple):
     """Turns raw values into the unit."""
     ceiling: float = math.inf
     """The largest raw value that the format can hold, where clipping is a danger."""
-    locate: Callable[[int, int], str] | None = None
-    """Given a sample and a channel, says where that is in the file and what stands there."""
+    locate: Callable[[int, int], tuple[str, str]] | None = None
+    """Given a sample and a channel, says where in the file and what that is, and what to do."""
+    paired: bool = False
+    """True if the channels are I and Q by turns."""
+    center: float | None = None
 
 
 def numbered(count: int) -> tuple[str, ...]:

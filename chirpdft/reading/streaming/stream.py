@@ -9,8 +9,8 @@ import numpy as np
 from chirpdft import limits
 from chirpdft.errors import SHORTER, ChirpdftError, UsageError
 from chirpdft.kernels.arrays import Samples
-from chirpdft.reading.streaming.filling import Filler
-from chirpdft.reading.streaming.source import Options, Raw, Remarks, Source, find
+from chirpdft.reading.streaming.filling import FILL_ADVICE, Filler
+from chirpdft.reading.streaming.source import Options, Raw, Remarks, Source, find, numbered
 from chirpdft.reports import Input
 from chirpdft.units import engineering, listed, plural
 
@@ -27,12 +27,15 @@ class Stream:
         self.name, self.format, self.unit, self.remarks = name, source.format, source.unit, remarks
         self.rate = options.rate or source.rate
         self.rate_from = "--rate" if options.rate else source.rate_from if source.rate else None
-        self.complex = source.complex or options.iq
+        self.complex = source.complex or source.paired or options.iq
+        self.center = source.center if options.center is None else options.center
         self.is_piped = False
         self.on_block: Callable[[int], None] = lambda count: None
         """Told how many samples have been read so far."""
         self._source, self._fill, self._clipped = source, options.fill, 0
-        self._paired = options.iq and not source.complex
+        self._paired = self.complex and not source.complex
+        if self.center and not self.rate:
+            raise UsageError("A centre frequency is in Hz, and no rate is known. Give --rate.")
         self._choose(options.channel)
 
         self._first = round(min(options.start * (self.rate or 1), 2.0**62))
@@ -71,6 +74,7 @@ class Stream:
             self.complex,
             self.unit or None,
             tuple(self.remarks.notes),
+            self.center,
         )
 
     def warnings(self) -> tuple[str, ...]:
@@ -121,7 +125,9 @@ class Stream:
                 f"--iq pairs channels as I and Q, and there {'is' if len(names) == 1 else 'are'} "
                 f"{len(names)}. Leave it out, or give a file with two."
             )
-        if self._paired:
+        if self._source.paired:
+            names = numbered(len(names) // 2)
+        elif self._paired:
             names = tuple(f"{i} + i·{q}" for i, q in zip(names[::2], names[1::2], strict=True))
         self._rows, self._mixed, self.channels = slice(0, None), False, names
         if wanted is None:
@@ -140,7 +146,9 @@ class Stream:
         count = 0
         for block in self._checked():
             if self._paired:
-                block = block[0::2] + 1j * block[1::2]
+                pairs = block.reshape(-1, 2, block.shape[1])
+                block = np.empty(pairs[:, 0].shape, complex)
+                block.real, block.imag = pairs[:, 0], pairs[:, 1]
             count += block.shape[1]
             self.on_block(count)
             yield block.mean(axis=0, keepdims=True) if self._mixed else block
@@ -193,15 +201,14 @@ class Stream:
         sample, row = map(int, np.argwhere(bad.T)[0])
         value, channel = block[row, sample], self._rows.start + row
         if self._source.locate:
-            fault = self._source.locate(at + sample, channel)
+            fault, advice = self._source.locate(at + sample, channel)
         else:
             name = self._source.channels[channel]
             fault = f"Sample {at + sample + 1:,} of channel {name} is {value}"
+            advice = FILL_ADVICE if bad[row].mean() < 0.5 else "So are most. Check how it is read"
         if math.isfinite(abs(value)):
             raise ChirpdftError(f"{fault}, too large to analyse. Scale the signal below {LARGEST}.")
-        raise ChirpdftError(
-            f"{fault}. Mend it, or replace such values with --fill linear, previous or zero."
-        )
+        raise ChirpdftError(f"{fault}. {advice}.")
 
 
 def _flat_tops(block: Samples, ceiling: float) -> int:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpdft.kernels.arrays import Floats
+from chirpdft.reading.streaming.source import Raw
 
 BACKWARDS, GAP, ADAPTIVE = "Time does not advance", "There is a gap", "The time step changes"
 
@@ -35,6 +36,14 @@ class Verdict(NamedTuple):
     usual: float = 0.0
     doubt: float = 0.0
     """Without a fault: how many steps the stamps stray, if that deserves a warning."""
+
+
+def rises(values: Raw) -> bool:
+    """Say whether values keep rising, as times do. Stamps may repeat, or be set back once."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(values.astype(float))
+    up, down = int((steps > 0).sum()), int((steps < 0).sum())
+    return up >= max(1, len(steps) / 1000) and down <= (up > 50) and (up > 2 or up == len(steps))
 
 
 def judge(stamps: Floats) -> Verdict:

@@ -10,17 +10,20 @@ import numpy as np
 from chirpdft import limits
 from chirpdft.errors import ChirpdftError, UsageError
 from chirpdft.kernels.arrays import Floats
-from chirpdft.reading.streaming.filling import fill
+from chirpdft.reading.streaming.filling import MOST_FILLED, fill
 from chirpdft.reading.streaming.source import Options, Raw, Remarks
 from chirpdft.reading.tables import spacing
-from chirpdft.reading.tables.table import Column, Table
-from chirpdft.units import engineering, seconds_in
+from chirpdft.reading.tables.table import Column, Table, Values
+from chirpdft.units import DAY, MONTH, engineering, seconds_in
 
-DAY = 86_400.0
 _SCALES = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 
 MUCH_INVENTED = 0.05
 """Above this share, interpolation can move a level by half a decibel."""
+
+_YEARS = (1600, 2101)
+_PARTS_OF_A_YEAR = np.array([12, 24, 36, 52, 52.18, 365, 365.25])
+"""Steps that no clock has. Halves and quarters could as well be of a second."""
 
 _EPOCH = (9e8, 4e9)
 """Seconds since 1970, for the years 1998 to 2096."""
@@ -35,10 +38,10 @@ class Timebase(NamedTuple):
     rows: Floats | None = None
     """For --resample: where each new sample falls among the rows."""
 
-    def samples(self, values: Raw, start: int, stop: int) -> Raw:
+    def samples(self, values: Values, start: int, stop: int) -> Raw:
         if self.rows is None:
             return values[start:stop]
-        whole = self.rows[start:stop].astype(np.intp)
+        values, whole = np.asarray(values), self.rows[start:stop].astype(np.intp)
         part = self.rows[start:stop] - whole
         with np.errstate(all="ignore"):
             return np.asarray(values[whole] * (1 - part) + values[whole + (part > 0)] * part)
@@ -49,7 +52,14 @@ def stated_unit(column: Column) -> float | None:
     if column.unit:
         return seconds_in(column.unit)
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.name))
-    return next(filter(None, map(seconds_in, reversed(words))), None)
+    return next(
+        filter(None, (seconds_in(word) for word in reversed(words) if word.lower() != "y")), None
+    )
+
+
+def may_be_years(column: Column) -> bool:
+    head = column.head()
+    return bool(_YEARS[0] <= head[0] <= head[-1] <= _YEARS[1])
 
 
 def of(table: Table, time: Column | None, options: Options, remarks: Remarks) -> Timebase:
@@ -108,16 +118,20 @@ def _tidy(rate: float) -> float:
 
 
 def _stamps(table: Table, time: Column, options: Options) -> Floats:
-    whole = (
-        time.values.dtype.kind in "iu" and time.values[-1] >= time.values[0] == time.values.min()
-    )
-    stamps = (time.values - time.values[0] if whole else time.values).astype(np.float64)
+    values = np.asarray(time.values)
+    whole = values.dtype.kind in "iu" and values[-1] >= values[0] == values.min()
+    with np.errstate(all="ignore"):
+        stamps = (values - values[0] if whole else values).astype(np.float64)
     stamps[np.abs(stamps) > 1e100] = np.nan
     if len(bad := np.flatnonzero(~np.isfinite(stamps))):
         if not options.fill or len(bad) == len(stamps):
-            raise ChirpdftError(
-                f"{table.fault(int(bad[0]), time)}, not a time. Mend it, or give --fill linear."
+            few = len(bad) <= max(3, MOST_FILLED * len(stamps))
+            fix = (
+                "or give --fill linear"
+                if few
+                else "and the many like it; or give --time-column none and --rate"
             )
+            raise ChirpdftError(f"{table.fault(int(bad[0]), time)}, not a time. Mend it, {fix}.")
         good = np.flatnonzero(np.isfinite(stamps))
         fill(stamps, "linear")
         step = (stamps[-1] - stamps[0]) / max(1, good[-1] - good[0])
@@ -151,7 +165,7 @@ def _unit(
         return 1.0, ""
     if unit := seconds_in(options.time_unit or "") or stated_unit(time):
         return unit, f", in {options.time_unit}" if options.time_unit else ""
-    first = float(time.values[0])
+    first = float(time.head()[0])
     for name, scale in _SCALES.items():
         if _EPOCH[0] < first * scale < _EPOCH[1]:
             return scale, f", in {name} since 1970"
@@ -160,6 +174,14 @@ def _unit(
     may_be_days = _SERIAL_DATES[0] < first < _SERIAL_DATES[1]
     if may_be_days and "dat" in time.name.casefold():
         return DAY, ", in a spreadsheet's days"
+    if may_be_years(time) and np.abs(step * _PARTS_OF_A_YEAR - 1).min() < 2e-3:
+        return 12 * MONTH, ", in years"
+    if may_be_years(time) and step in (0.25, 0.5, 1) and (options.resample or not options.rate):
+        remarks.warnings.append(
+            f"The file does not give the unit of {time.label()}. It is taken as years; if that "
+            "is wrong, give --time-unit."
+        )
+        return 12 * MONTH, ", taken as years"
     # Loggers often count milliseconds, but rarely in steps much below one.
     if (step >= 0.5 or may_be_days) and (options.resample or not options.rate):
         remarks.warnings.append(

@@ -1,40 +1,50 @@
 """One general finder for tables in text: decode, find the separator, the numbers, the header."""
 
+import re
+
 from chirpdft import limits
 from chirpdft.errors import ChirpdftError
 from chirpdft.reading.streaming.incoming import Incoming
 from chirpdft.reading.streaming.source import Options, Remarks
 from chirpdft.reading.tables.table import Column, Table
-from chirpdft.reading.text import body, decoding, header, layouts
+from chirpdft.reading.text import body, decoding, dialects, header, layouts
 from chirpdft.reading.text.decoding import recognises
 
-__all__ = ["recognises", "table"]
+__all__ = ["read", "recognises", "table"]
 
 BYTES_PER_BYTE, BYTES_PER_LINE = 5, 130
 """The memory that reading takes: the bytes, the text, each line as a string, the numbers."""
 
+_IN_DECIBELS = re.compile(r"\b(values|samples) (are )?(on|in) (a )?dB\b", re.I)
 
-def table(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
+
+def read(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
     head = incoming.peek(1 << 14)
     per_byte = BYTES_PER_BYTE + BYTES_PER_LINE * max(map(head.count, b"\r\n")) / len(head)
 
     def check(size: int) -> None:
         limits.require(per_byte * size, "Reading this text", "Split it, or save it as WAV or NPY.")
 
-    lines = decoding.lines(incoming.whole(check).read())
-    if lines and lines[0].startswith("channel,bin,frequency,real,imag,"):
-        raise ChirpdftError("It holds a spectrum, not a signal. `chirpdft inverse` undoes it.")
+    return table(decoding.lines(incoming.whole(check).read()), options, remarks)
+
+
+def table(lines: list[str], options: Options, remarks: Remarks, separator: str = "") -> Table:
     lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
-    turned = layouts.transposed(lines)
-    if turned:
+    _refuse_what_is_no_signal(lines)
+    lines = dialects.plain(lines)
+    if turned := dialects.transposed(lines):
         lines = turned
         remarks.notes.append("each line is a channel")
 
-    layout = layouts.find(lines, options.decimal, remarks)
+    layout = layouts.find(lines, options.decimal, remarks, separator)
     first, last = body.extent(lines, layout, remarks)
     names, units, stated = header.read(lines, first, layout)
     numbers, values = body.parse(lines, first, last, layout, remarks)
     body.announce_unused(lines[first : last + 1], layout, names, remarks)
+    if not names and (line := dialects.unwrapped(values, lines[:first], remarks)) is not None:
+        return Table(
+            layout.describe(), [Column(1, "", "", line)], stated, lambda at: f"value {at + 1}"
+        )
     columns = [
         Column(at + 1, names.get(at, form.label), form.unit or units.get(at, ""), line, form.stamp)
         for (at, form), line in zip(layout.forms.items(), values, strict=True)
@@ -51,3 +61,12 @@ def table(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
         return f"{'cell' if turned else 'row'} {numbers[row] + 1}"
 
     return Table(layout.describe(), columns, stated, row_name, cell)
+
+
+def _refuse_what_is_no_signal(lines: list[str]) -> None:
+    if lines and lines[0].startswith("channel,bin,frequency,real,imag,"):
+        raise ChirpdftError("It holds a spectrum, not a signal. `chirpdft inverse` undoes it.")
+    if any(_IN_DECIBELS.search(line[:200]) for line in lines[:10]):
+        raise ChirpdftError(
+            "Its samples are in dB, so their signs are lost. Export them on a linear scale."
+        )

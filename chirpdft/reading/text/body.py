@@ -1,10 +1,10 @@
 """Where the block of numbers begins and ends, and its values. No row is dropped unannounced."""
 
 import re
-import warnings
 
 import numpy as np
 
+from chirpdft.errors import ChirpdftError
 from chirpdft.kernels.arrays import Floats, Indices
 from chirpdft.reading.streaming.source import Remarks
 from chirpdft.reading.text import cells, layouts
@@ -13,6 +13,9 @@ from chirpdft.units import listed, plural
 
 RUN = 8
 """So many full rows in succession are data, and no longer a preamble that happens to fit."""
+
+_MOSTLY_PROSE = 500
+"""A few rows, with so many other characters for each, are numbers that happen to stand there."""
 
 CHUNK_CELLS = 1 << 15
 """Rows go to NumPy's parser in chunks; only a chunk that it rejects is read cell by cell."""
@@ -27,8 +30,18 @@ def extent(lines: list[str], layout: Layout, remarks: Remarks) -> tuple[int, int
             remarks.warnings.append(f"Row {first} left out: it begins with {cell[:40]!r}.")
         else:
             first -= 1
-    last = next(at for at in reversed(range(len(lines))) if _is_data(lines[at], layout))
+    last = next((at for at in reversed(range(len(lines))) if _is_data(lines[at], layout)), -1)
+    if last < first:
+        raise ChirpdftError(layouts.NO_TABLE)
+    if (
+        last - first < RUN
+        and sum(map(len, lines))
+        > _MOSTLY_PROSE * (last + 1 - first) + sum(map(len, lines[first : last + 1])) * 4
+    ):
+        raise ChirpdftError(layouts.NO_TABLE)
     if footer := [line.strip() for line in lines[last + 1 :] if not _is_empty(line, layout)]:
+        if first == last:
+            raise ChirpdftError(layouts.NO_TABLE)
         remarks.warnings.append(
             f"{plural(len(footer), 'line')} after the data left out, from {footer[0][:40]!r}."
         )
@@ -121,7 +134,9 @@ def _skipped_as(line: str, layout: Layout, preamble: set[str]) -> str:
 def _quickly(chunk: list[str], layout: Layout) -> Floats | None:
     """Return (row, column) if every line is regular, by NumPy's parser."""
     forms, separator = layout.forms, layout.separator
-    if not chunk or any(form.label or form.unit or form.stamp for form in forms.values()):
+    if not any(map(str.strip, chunk)) or any(
+        form.label or form.unit or form.stamp for form in forms.values()
+    ):
         return None
     if "," in (marks := {form.mark for form in forms.values()}):
         text = "\n".join(chunk)
@@ -133,11 +148,10 @@ def _quickly(chunk: list[str], layout: Layout) -> Floats | None:
     if not whole and not _regular(chunk, layout):
         return None
     try:
-        with warnings.catch_warnings(action="ignore"):
-            columns = None if whole else list(forms)
-            rows = np.loadtxt(
-                chunk, delimiter=delimiter, usecols=columns, comments=None, quotechar='"', ndmin=2
-            )
+        columns = None if whole else list(forms)
+        rows = np.loadtxt(
+            chunk, delimiter=delimiter, usecols=columns, comments=None, quotechar='"', ndmin=2
+        )
     except ValueError:
         return None
     return rows if rows.shape == (len(chunk), len(forms)) else None

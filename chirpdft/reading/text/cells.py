@@ -13,6 +13,7 @@ _NUMBER = re.compile(
     r"(?:[.,]\d*){0,7}(?:[eED][-+]?\d+)?)"
     r" ?(?P<unit>[^\W\d_][^\W\d_]{0,7}(?:/[^\W\d_]{1,3}(?:\^?2)?)?|[%€]|°[CF]?)?;?"
 )
+_NEGATIVE = re.compile(r"\(([$€£])? ?([\d.,][^()]*)\)|([$€£])?([\d.,][\d.,' ]*)-")
 _NOT_FINITE = re.compile(r"[-+]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#\w+)|#?n/?a|null|none", re.I)
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -44,7 +45,7 @@ def form(cell: str) -> Form | None:
         return PLAIN
     if stamp := stamps.kind(cell):
         return Form(stamp=stamp)
-    match = _NUMBER.fullmatch(cell)
+    match = _NUMBER.fullmatch(_signed(cell))
     if not match or all(math.isnan(_float(match["number"], mark)) for mark in ".,"):
         return None
     return Form(match["label"] or "", _unit(match["unit"])[0])
@@ -56,7 +57,7 @@ def value(cell: str, column: Form) -> float:
         return math.nan
     if column.stamp:
         return stamps.seconds(cell, column.stamp, column.day_first)
-    if match := _NUMBER.fullmatch(cell):
+    if match := _NUMBER.fullmatch(_signed(cell)):
         unit, scale = _unit(match["unit"])
         if unit == column.unit and (match["label"] or "") == column.label:
             return _float(match["number"], column.mark) * scale
@@ -65,13 +66,20 @@ def value(cell: str, column: Form) -> float:
 
 def mark(cell: str) -> tuple[str, bool]:
     """Return the decimal mark that a number shows, if any, and whether it might group thousands."""
-    match = _NUMBER.fullmatch(cell)
+    match = _NUMBER.fullmatch(_signed(cell))
     marks = re.findall("[.,]", match["number"]) if match else []
     if not match or not marks:
         return "", False
     if len(marks) > 1:
         return marks[-1] if marks[-1] != marks[0] else OTHER_MARK[marks[0]], False
     return marks[0], bool(_GROUPED[marks[0]].fullmatch(match["number"]))
+
+
+def _signed(cell: str) -> str:
+    """Accounts write a negative number as (1.85) or 1.85-."""
+    if cell[-1:] in (")", "-") and (match := _NEGATIVE.fullmatch(cell)):
+        return f"{match[1] or match[3] or ''}-{match[2] or match[4]}"
+    return cell
 
 
 def _float(number: str, mark: str) -> float:

@@ -22,7 +22,7 @@ _STAND_INS = {
     "\u03bc": "µ",
 }
 
-_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f\ufffd]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f\x7f-\x9f\ufffd]")
 
 
 def recognises(head: bytes) -> bool:
@@ -31,7 +31,12 @@ def recognises(head: bytes) -> bool:
     if text.count("\0") > len(text) / 4 and not re.search(r"\d[\r\n]", text):
         return False
     printable = sum(map(str.isascii, text))
-    return len(_CONTROL.findall(text)) <= len(text) / 500 and printable > len(text) / 2
+    has_breaks = len(text) < 200 or re.search(r"[\s,;|]", text)
+    return (
+        bool(has_breaks)
+        and len(_CONTROL.findall(text)) <= len(text) / 500
+        and printable > len(text) / 2
+    )
 
 
 def lines(data: bytes) -> list[str]:

@@ -1,6 +1,7 @@
 """The names and units above a table, and a rate stated anywhere around it."""
 
 import re
+from itertools import takewhile
 
 from chirpdft.reading.tables.table import Stated
 from chirpdft.reading.text import layouts
@@ -15,19 +16,22 @@ _UNIT_IN_NAME = re.compile(r"[(\[] *([^()\[\]]{1,16}?) *[)\]]$|(?:(?:^| )in | / 
 _SETTING = re.compile(r"[:=] *[-+]?\d")
 
 _RATE = re.compile(
-    r"(sampl[a-z]*|scan|acq[a-z]*)[ _-]?(rate|freq[a-z]*)|abtast(rate|frequenz)"
-    r"|^\W*(fs|rate)(?![a-z])",
+    r"(samp[a-z]*|scan|acq[a-z]*|data|frame|record[a-z]*)[ _.-]*(rate|freq[a-z]*)"
+    r"|abtast(rate|frequenz)|samples[ _]?(per|/)[ _]?s[a-z]*|sampled at|échantillonnage|de muestreo"
+    r"|^\W*(f_?s|sr|s_?rate|sfreq|sps|odr|rate)(?![a-z])",
     re.I,
 )
 _INTERVAL = re.compile(
-    r"(sampl[a-z]*|time)[ _-]?(interval|period|step|increment)|abtastintervall"
-    r"|^\W*(x?increment|xincr|interval|dt|delta[ _]?[xt])(?![a-z])",
+    r"(samp[a-z]*|time)[ _.-]*(interval|period|step|increment)|abtastintervall|\bdt(?= *=)"
+    r"|^\W*((wf_|x)?increment|[xt]inc(r)?|interval|dt|delta[ _]?[xt])(?![a-z])",
     re.I,
 )
-_QUANTITY = re.compile(r"(?<![^\W_])(?<![.-])(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\W\d][\w/]*)?")
+_QUANTITY = re.compile(
+    r"(?<![^\W_])(?<![.-])((?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?) ?([^\W\d][\w/]*)?"
+)
 _PER_SECOND = re.compile(r"([kKMGm]?)(?i:hz|sa?/s|sps|samples\S*)?")
 
-_ROWS_BESIDE = 40
+_HEADER_ROWS, _ROWS_BESIDE = 4, 40
 """Settings may stand beside the first rows of data, as well as above them."""
 
 
@@ -38,17 +42,30 @@ def read(
     above = [at for at in range(max(0, first - 500), first) if re.search(r"\w", lines[at])]
     stray = first > 1 and layout.is_stray(*lines[first - 2 : first])
     titles = above[:-1] if stray else above
-    rows = [_as_header(lines[at], layout) for at in titles[-2:]]
-    names, units, heading = {}, {}, None
-    if len(rows) == 2 and rows[0] and rows[1] and _are_units([rows[1][at] for at in layout.forms]):
-        names, heading = dict(enumerate(rows[0])), titles[-2]
-        units = {at: cell.strip("()[] ") for at, cell in enumerate(rows[1]) if cell}
-    elif rows and rows[-1]:
-        names, heading = dict(enumerate(rows[-1])), titles[-1]
+    names, units, heading = _heading(lines, titles[-_HEADER_ROWS:], layout)
     units = {at: unit for at, name in names.items() if (unit := _unit_in(name))} | units
     units = {at: unit for at, unit in units.items() if not unit[:1].isdigit()}
     beside = range(first, min(first + _ROWS_BESIDE, len(lines)))
     return names, units, _stated(lines, above, beside, heading, layout)
+
+
+def _heading(
+    lines: list[str], titles: list[int], layout: Layout
+) -> tuple[dict[int, str], dict[int, str], int | None]:
+    """Return the names, the units and the names' line. Other rows may follow the units."""
+    rows = [_as_header(lines[at], layout) for at in titles]
+    for below in reversed(range(1, len(rows))):
+        names, units = rows[below - 1], rows[below]
+        if names and units and _are_units([units[at] for at in layout.forms]):
+            bare = {at: cell.strip("()[] ") for at, cell in enumerate(units) if cell}
+            return dict(enumerate(names)), bare, titles[below - 1]
+        if len(layout.split(lines[titles[below]])) < layout.width or layout.width == 1:
+            break
+    fitting = list(takewhile(lambda pair: pair[0], zip(rows[::-1], titles[::-1], strict=True)))
+    for row, line in fitting:  # a row that repeats itself gives types or settings
+        if row and len({row[at] for at in layout.forms}) == len(layout.forms):
+            return dict(enumerate(row)), {}, line
+    return next(((dict(enumerate(row or ())), {}, line) for row, line in fitting), ({}, {}, None))
 
 
 def _as_header(line: str, layout: Layout) -> list[str] | None:
@@ -72,6 +89,8 @@ def _are_units(row: list[str]) -> bool:
         bare = cell.lstrip("0123456789. ")
         return cell[:1] in "([" or bool(_KNOWN_UNIT.fullmatch(bare) or seconds_in(bare))
 
+    if 3 * sum(map(is_unit, row[1:])) > len(row) > 3 or row[0] == "TS":
+        return True
     return is_unit(row[0]) and (2 * sum(map(is_unit, row)) >= len(row) or bool(seconds_in(row[0])))
 
 

@@ -15,6 +15,11 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACE
 NONE = "\n"
 """The separator of a single column."""
 
+NO_TABLE = (
+    "No table of numbers was found in this text. Give columns of numbers, separated by commas, "
+    "semicolons, tabs or spaces; or --raw if these are samples with no header."
+)
+
 _SAMPLED_LINES, _SAMPLED_CHARACTERS = 120, 100_000
 _WORD = re.compile(r'"[^"]*"|\S+')
 
@@ -78,9 +83,9 @@ def sampled(lines: list[str]) -> list[str]:
     return []
 
 
-def find(lines: list[str], decimal: str | None, remarks: Remarks) -> Layout:
+def find(lines: list[str], decimal: str | None, remarks: Remarks, separator: str = "") -> Layout:
     sample = sampled(lines)
-    separator = _separator(sample)
+    separator = separator or separator_of(sample)
     if separator == "," and _is_one_column(lines, sample, decimal, remarks):
         separator = NONE
     rows = [split(line, separator) for line in sample]
@@ -97,10 +102,7 @@ def find(lines: list[str], decimal: str | None, remarks: Remarks) -> Layout:
     best = max(merits, key=merits.__getitem__, default=())
     forms = {at: form for at, form in enumerate(best) if isinstance(form, Form)}
     if not forms:
-        raise ChirpdftError(
-            "No table of numbers was found in this text. Give columns of numbers, separated by "
-            "commas, semicolons, tabs or spaces."
-        )
+        raise ChirpdftError(NO_TABLE)
     usual = [row for row, shape in zip(rows, shapes, strict=True) if shape == best]
     return Layout(separator, _settled(forms, usual, separator, decimal, remarks), len(best))
 
@@ -113,7 +115,7 @@ def _shape(row: list[str]) -> tuple[Form | bool, ...]:
     return tuple(shape)
 
 
-def _separator(sample: list[str]) -> str:
+def separator_of(sample: list[str]) -> str:
     """Return the separator under which the largest share of cells are values."""
     heads = [line[:500] for line in sample]
 
@@ -182,18 +184,3 @@ def _settled(
         day_first = not form.stamp or stamps.day_first(row[at] for row in rows)
         settled[at] = form._replace(mark=mark, day_first=day_first)
     return settled
-
-
-def transposed(lines: list[str]) -> list[str] | None:
-    """Return the usual layout for a few long lines that are each a whole channel."""
-    rows = [line for line in lines if line.strip()] if len(lines) <= 40 else []
-    if not rows or min(map(len, rows)) < 16:
-        return None
-    separator = _separator(rows)
-    table = [split(line.rstrip(separator), separator) for line in rows]
-    width = len(table[0])
-    if width < 8 * len(rows) or any(len(row) != width for row in table):
-        return None
-    if not all(cells.form(row[width // 2]) for row in table):  # a header, above wide rows
-        return None
-    return ["\t".join(column) for column in zip(*table, strict=True)]

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 
+from chirpdft.units import DAY, MONTH
+
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
     r"(?<![\d:])(?:(\d{1,4}):)?(\d{1,4}):(\d\d)(?:[.,:](\d{1,30}))?"
@@ -15,6 +17,12 @@ _CLOCK = re.compile(
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(\d{1,4}|[a-z]{3,9})([-/.]| )(\d{1,2}|[a-z]{3,9})(?:\2|, )(\d{4}|\d{1,2})",
+    re.I,
+)
+_PERIOD = re.compile(
+    r"(?P<year>[12]\d{3})(?:[-/m](?P<month>\d\d?)|[- ]?q(?P<quarter>[1-4])"
+    r"|[- ](?P<name>[a-z]{3,9}))"
+    r"|(?:(?P<before>[a-z]{3,9})[- ]|(?P<number>\d\d?)/)(?P<after>[12]\d{3})",
     re.I,
 )
 _ORIGIN = date(2025, 1, 1).toordinal()
@@ -67,6 +75,8 @@ def day_first(cells: Iterable[str]) -> bool:
 
 @lru_cache(maxsize=256)
 def _day(text: str, day_first: bool) -> float:
+    if period := _PERIOD.fullmatch(text):
+        return _mean_day(period)
     match = _DATE.fullmatch(text)
     if not match or (match[2] == " " and (match[1] + match[3]).isdigit()):
         return math.nan
@@ -82,3 +92,12 @@ def _day(text: str, day_first: bool) -> float:
         return date(int(year) + 2000 * (len(year) == 2), number, int(day)).toordinal() - _ORIGIN
     except ValueError:
         return math.nan
+
+
+def _mean_day(period: re.Match[str]) -> float:
+    """Every month is a twelfth of a year, so that monthly rows are even."""
+    name = (period["name"] or period["before"] or "").lower()
+    month = int(period["month"] or period["number"] or 3 * int(period["quarter"] or 0))
+    month = _MONTHS.index(name[:3]) + 1 if name[:3] in _MONTHS else month
+    months = 12 * (int(period["year"] or period["after"]) - 2025) + month
+    return months * MONTH / DAY if 1 <= month <= 12 else math.nan

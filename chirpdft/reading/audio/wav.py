@@ -14,33 +14,33 @@ import numpy as np
 from chirpdft.errors import ChirpdftError
 from chirpdft.reading import pcm
 from chirpdft.reading.streaming.incoming import Incoming
-from chirpdft.reading.streaming.source import MOST_CHANNELS, Raw, Remarks, Source
+from chirpdft.reading.streaming.source import MOST_CHANNELS, Options, Raw, Remarks, Source
 from chirpdft.units import size
 
 _KINDS = {1: "s", 3: "f", 6: "alaw", 7: "ulaw"}
 _WIDTHS = {"s": (1, 2, 3, 4, 8), "f": (4, 8), "alaw": (1,), "ulaw": (1,)}
 _EXTENSIBLE = 0xFFFE
 
-_UNKNOWN_SIZE = 0x7FFF_0000
-"""Writers that cannot seek back put 2^31 or 2^32, or a little less, in place of the size."""
+_PLACEHOLDERS = (range(0x7FFF_0000, 0x8001_0000), range(0xFFFF_0000, 1 << 32))
+"""Writers that cannot seek back put about 2^31 or 2^32 in place of the size."""
+
+_PADDING = 1 << 12
+"""Up to so many zeros after the samples only fill a disk's block."""
 
 _HEADER_BYTES = 1 << 16
 """The format is looked for this far ahead, before anything is taken from a pipe."""
 
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
-_AFTER_NO_DATA = (b"LIST", b"data", b"id3 ", b"cue ")
+_KNOWN_CHUNKS = (b"LIST", b"data", b"id3 ", b"ID3 ", b"cue ", b"iXML", b"bext", b"JUNK", b"smpl")
 
 
-def recognises(head: bytes) -> bool:
-    return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE"
-
-
-def read(incoming: Incoming, remarks: Remarks) -> Source | None:
-    """Return None, having consumed nothing, if the samples are compressed."""
+def read(incoming: Incoming, options: Options, remarks: Remarks) -> Source:
     order = ">" if incoming.peek(4) == b"RIFX" else "<"
     layout = _format(incoming, order)
-    if not layout:
-        return None
+    if not layout:  # the samples are compressed
+        from chirpdft.reading.audio import sndfile
+
+        return sndfile.read(incoming, options, remarks)
     encoding, channels, rate = layout
     total = None
     if incoming.is_file:
@@ -88,16 +88,18 @@ def _format(incoming: Incoming, order: str) -> tuple[pcm.Encoding, int, int] | N
     if len(body) < 16:
         raise _damaged("it is cut short")
     tag, channels, rate, _, frame, bits = struct.unpack(f"{order}HHIIHH", body)
+    valid = bits
     if tag == _EXTENSIBLE and len(extension := incoming.peek(at + 36)[at + 24 :]) == 12:
-        _, valid, _, tag = struct.unpack(f"{order}HHII", extension)
-        bits = valid or bits
+        _, valid, _, *halves = struct.unpack(f"{order}HHIHH", extension)
+        tag = max(halves)  # big-endian writers disagree on its place
     if tag not in _KINDS:
         return None
     if not 1 <= channels <= MOST_CHANNELS:
         raise _damaged(f"it claims {channels} channels")
-    kind, (width, odd) = _KINDS[tag], divmod(frame, channels)
+    kind, (width, odd) = _KINDS[tag], divmod(frame or channels * -(-bits // 8), channels)
     if odd or width not in _WIDTHS[kind] or not 0 <= 8 * width - bits <= 8 * (width == 4) + 7:
         raise _damaged(f"{channels} channels of {bits} bits do not make frames of {frame} bytes")
+    bits = valid if 0 < valid < bits else bits
     return (
         pcm.Encoding("u" if (kind, width) == ("s", 1) else kind, width, bits, order),
         channels,
@@ -109,15 +111,10 @@ def _data_chunks(incoming: Incoming, order: str, remarks: Remarks) -> Iterator[i
     """Stop at the start of each data chunk and yield its size, or None for all that follows."""
     incoming.skip(12)
     long_size, seen = None, False
-    while len(header := incoming.read(8)) == 8:
+    while not seen or _is_chunk(incoming, order):
+        if len(header := incoming.read(8)) < 8:
+            raise _damaged("it has no data chunk")
         name, (count,) = header[:4], struct.unpack(f"{order}I", header[4:])
-        if seen and (name in (b"RIFF", b"fmt ") or not _CHUNK_NAME.fullmatch(name)):
-            if any(header) and name[:3] not in (b"ID3", b"TAG"):
-                remarks.warnings.append(
-                    "More bytes follow the samples that the header counts, and were left out. "
-                    "If the recording was interrupted, --raw reads them too."
-                )
-            return
         if name != b"data":
             if name == b"ds64" and len(sizes := incoming.peek(16)) == 16:
                 long_size = struct.unpack("<QQ", sizes)[1]
@@ -125,25 +122,50 @@ def _data_chunks(incoming: Incoming, order: str, remarks: Remarks) -> Iterator[i
         elif count == 0xFFFF_FFFF and long_size:
             seen, count = True, long_size
             yield count
-        elif _is_open_ended(incoming, count):
+        elif (length := _length(incoming, count, order)) is None:
             remarks.notes.append("the header gives no length, so it was read to the end")
             yield None
             return
         else:
             seen = True
-            yield count
+            yield length
         if count % 2 and not _CHUNK_NAME.fullmatch(incoming.peek(4)):  # some leave out the pad
             incoming.skip(1)
-    if not seen:
-        raise _damaged("it has no data chunk")
+    rest = incoming.peek(_PADDING + 1)
+    if (rest.strip(b"\0") or len(rest) > _PADDING) and not rest.startswith(
+        (b"ID3", b"TAG", b"APETAG")
+    ):
+        remarks.warnings.append(
+            "More bytes follow the samples that the header counts, and were left out. "
+            "If the recording was interrupted, --raw reads them too."
+        )
 
 
-def _is_open_ended(incoming: Incoming, count: int) -> bool:
-    if count == 0:
-        return incoming.peek(4) not in _AFTER_NO_DATA
-    if count < _UNKNOWN_SIZE or not incoming.is_file:
-        return count >= _UNKNOWN_SIZE
-    return not 0 <= incoming.left() - count < _HEADER_BYTES  # room for chunks after true data
+def _is_chunk(incoming: Incoming, order: str) -> bool:
+    """Samples may spell a name by chance, but hardly a size that fits too."""
+    header = incoming.peek(8)
+    if len(header) < 8 or header[:4] in (b"RIFF", b"fmt ") or not _CHUNK_NAME.fullmatch(header[:4]):
+        return False
+    room = incoming.left() if incoming.is_file else _HEADER_BYTES
+    return header[:4] in _KNOWN_CHUNKS or struct.unpack(f"{order}I", header[4:])[0] + 8 <= room
+
+
+def _length(incoming: Incoming, count: int, order: str) -> int | None:
+    """Return the true size of a data chunk, or None if it runs to the end."""
+    if count == 0 and not _is_chunk(incoming, order):
+        return None
+    if incoming.is_file:  # beyond 4 GiB the size may have wrapped
+        start = incoming.tell()
+        wrapped = count + (max(incoming.left() - count, 0) >> 32 << 32)
+        for length in (wrapped, count):
+            incoming.seek(start)
+            spare = incoming.left() - length
+            incoming.seek(start + length + length % 2)
+            ends_here = spare in (0, 1) or _is_chunk(incoming, order)
+            incoming.seek(start)
+            if ends_here:
+                return length
+    return None if any(count in sizes for sizes in _PLACEHOLDERS) else count
 
 
 def _left_justified(blocks: Iterator[Raw], remarks: Remarks) -> Iterator[Raw]:

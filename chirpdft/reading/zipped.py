@@ -1,0 +1,30 @@
+"""ZIP archives: an NPZ or a workbook."""
+
+import zipfile
+
+from chirpdft import limits
+from chirpdft.errors import ChirpdftError
+from chirpdft.reading import npy
+from chirpdft.reading.streaming.incoming import Incoming
+from chirpdft.reading.streaming.source import Options, Remarks
+from chirpdft.reading.tables import arrays
+from chirpdft.reading.tables.table import Table
+
+_BYTES_PER_SHEET_BYTE = 8
+
+
+def read(incoming: Incoming, options: Options, remarks: Remarks) -> Table:
+    file = incoming.whole()
+    with npy.damage_reported("ZIP archive"):
+        archive = zipfile.ZipFile(file)
+    if "xl/workbook.xml" in archive.namelist():
+        from chirpdft.reading import workbook
+
+        size = sum(member.file_size for member in archive.infolist())
+        limits.require(_BYTES_PER_SHEET_BYTE * size, "This workbook", "Save one sheet as CSV.")
+        return workbook.read(file, options, remarks)
+    if not any(name.endswith(".npy") for name in archive.namelist()):
+        raise ChirpdftError(
+            "It is a ZIP archive, and neither NPZ nor XLSX. Unpack it, or save a sheet as CSV."
+        )
+    return arrays.table("NPZ", npy.unpacked(archive), remarks)
