@@ -17,7 +17,26 @@ numpy.save("theirs.npy", scipy.signal.welch(x, rate, nperseg=int(sys.argv[2]), d
 """
 
 
+DECODE = """
+import sys, soundfile
+for block in soundfile.blocks(sys.argv[1], 1 << 16):
+    pass
+"""
+
+STREAMED = {
+    "goertzel, two tones": "goertzel --bins 697,1209",
+    "goertzel, eight tones": "goertzel --bins 697,770,852,941,1209,1336,1477,1633",
+    "psd": "psd",
+    "measure, one channel": "measure --channel 1",
+}
+
+
 def main():
+    path = recordings.tone_in_noise("in.wav", 600 * RATE, RATE, channels=2)
+    for title, line in STREAMED.items():
+        ours, decoding = [CHIRPDFT, *line.split(), path], [sys.executable, "-c", DECODE, path]
+        measuring.compare(f"{title} ÷ decoding", ours, decoding, rounds=5)
+
     path = recordings.tone_in_noise("in.wav", 600 * RATE, RATE)
     for segment in ("256", "4096", "65536"):
         measuring.compare(

@@ -138,6 +138,12 @@ def _overlap(text: str) -> Extent:
     return _extent(text)
 
 
+def _tolerance(text: str) -> tuple[float, bool]:
+    """Return the amount, and whether it is a share of the frequency."""
+    is_share = text.endswith("%")
+    return _positive(_frequency(text.removesuffix("%")) / (100 if is_share else 1)), is_share
+
+
 def _radii(text: str) -> tuple[float, float]:
     parts = [_positive(float(part)) for part in text.split(":")]
     _require(len(parts) <= 2 and max(parts) < _LARGEST)
@@ -169,6 +175,7 @@ DURATION = Notation("time", lambda text: _positive(_seconds(text)), "a time such
 COUNT = Notation("n", _count, "a whole number from 1, such as 44100 or 2^20")
 EXTENT = Notation("size", _extent, "a number of samples such as 1024, or a time such as 20ms")
 OVERLAP = Notation("size", _overlap, "samples such as 512, a share such as 75%, or a time")
+TOLERANCE = Notation("hz|%", _tolerance, "a frequency such as 38, or a share such as 2%")
 RADII = Notation("r[:r]", _radii, "a positive radius such as 0.999, or two such as 1:0.99", ":")
 TIME_UNIT = Notation("unit", _time_unit, "a unit such as s, ms, us, min, h, d, mo or y")
 SPLIT = Notation("lxm", _split, "a split such as 2x500", "x")

@@ -49,19 +49,28 @@ class Resonators:
         actual = np.copysign(2 * np.arcsin(np.sqrt(squared.astype(np.longdouble)) / 2), half_angle)
         self._detuning = actual - 2 * half_angle
         self._sine = np.sin(actual)
+        self._factors: dict[int, tuple[Complexes, Complexes]] = {}
+        self._joins: Complexes = np.empty((len(frequencies), 0), complex)
 
     def blocks(self, blocks: Samples) -> Complexes:
         """Return each short row's sums as (row, tone), with phases from the row's own start."""
         if np.iscomplexobj(blocks):
             return self.blocks(blocks.real) + 1j * self.blocks(blocks.imag)
-        # X = q - conj(z)·q′ with q′ = ±(q - d). Undoing the detuning at the block's middle
-        # leaves a steady tone without bias.
-        from_sum = -self._sign * self._gain / 2 - 1j * self._sine
-        middle = np.exp(0.5j * (blocks.shape[1] - 1) * self._detuning)
-        factors = (from_sum * middle, (1 - from_sum) * middle)
-        return kernels.resonate(
-            blocks, self._gain, self._sign, *(f.astype(np.complex128) for f in factors)
-        )
+        return kernels.resonate(blocks, self._gain, self._sign, *self._last_step(blocks.shape[1]))
+
+    def _last_step(self, length: int) -> tuple[Complexes, Complexes]:
+        """X = q - conj(z)·q′ with q′ = ±(q - d).
+
+        Undoing the detuning at the block's middle leaves a steady tone without bias.
+        """
+        if length not in self._factors:
+            from_sum = -self._sign * self._gain / 2 - 1j * self._sine
+            middle = np.exp(0.5j * (length - 1) * self._detuning)
+            self._factors[length] = (
+                (from_sum * middle).astype(complex),
+                ((1 - from_sum) * middle).astype(complex),
+            )
+        return self._factors[length]
 
     def phases(self, first: int, step: int, count: int) -> Complexes:
         """Return exp(-iωn) for n = first, first + step, ..., as (tone, count)."""
@@ -80,10 +89,10 @@ class Resonators:
             chunk = rows[:, at * BLOCK : min(at + size, whole) * BLOCK]
             blocks = chunk.shape[1] // BLOCK
             sums = self.blocks(chunk.reshape(-1, BLOCK)).reshape(count, blocks, tones)
-            terms = np.multiply(
-                sums.swapaxes(1, 2), self.phases(at * BLOCK, BLOCK, blocks), order="C"
-            )
-            parts.append(terms.sum(axis=-1))
+            if self._joins.shape[1] < blocks:
+                self._joins = self.phases(0, BLOCK, blocks)
+            terms = np.multiply(sums.swapaxes(1, 2), self._joins[:, :blocks], order="C")
+            parts.append(terms.sum(axis=-1) * (self.phases(at * BLOCK, 0, 1).T if at else 1))
         if length % BLOCK:
             parts.append(self.blocks(rows[:, whole * BLOCK :]) * self.phases(whole * BLOCK, 0, 1).T)
         return np.asarray(np.sum(parts, axis=0, dtype=np.clongdouble), np.complex128)

@@ -54,7 +54,7 @@ def _decoded(stream: Stream, strict: bool, batch: int) -> Iterator[list[tuple[st
         raise UsageError("DTMF tones are in Hz, and no rate is known. Give --rate.")
     if not LOWEST_RATE <= stream.rate <= HIGHEST_RATE:
         raise ChirpdftError(
-            f"Its rate is {stream.rate:g} Hz, and dtmf needs 8 kHz to 10 MHz. Resample it."
+            f"Its rate is {stream.rate:g} Hz, and dtmf needs 4 kHz to 10 MHz. Resample it."
         )
     limits = NETWORK if strict else RECORDINGS
     decoders = {name: Decoder(stream.rate, limits, batch) for name in stream.channels}

@@ -26,12 +26,14 @@ MOST_CURVES = 8
 
 
 class BlockValues:
-    def __init__(self, stream: Stream, frequencies: list[Fraction], block: int) -> None:
+    def __init__(
+        self, stream: Stream, frequencies: list[Fraction], block: int, trend: str | None
+    ) -> None:
         held = min(block, stream.length or block) * len(stream.channels)
         limits.require(32 * held, "One block", "Give a shorter --block.")
         self._channels, self._start, self._block = stream.channels, stream.start, block
         self._frequencies, self._rate = np.array(frequencies, float), stream.rate or 1.0
-        self._blockwise = Blockwise(frequencies, self._rate, block)
+        self._blockwise = Blockwise(frequencies, self._rate, block, trend)
         self._sides = sides(self._frequencies, self._rate, stream.complex)
         self._frequencies += stream.center or 0.0
         shape, folder = (len(frequencies), len(stream.channels)), caller.get().spool_folder

@@ -10,7 +10,9 @@ import numpy as np
 
 from chirpdft import limits, notation
 from chirpdft.analysis import presence
+from chirpdft.analysis.dft import trend_named
 from chirpdft.analysis.grid import decibels
+from chirpdft.analysis.presence import baseband
 from chirpdft.analysis.sums import Totals
 from chirpdft.api.frequencies import check
 from chirpdft.api.results import Result, frozen
@@ -29,6 +31,7 @@ from chirpdft.writing import csv_text, layouts
 from chirpdft.writing.documents import Document
 
 MOST_TONES = 1024
+OFFSET_MATTERS = 0.1
 
 
 def tones(
@@ -37,6 +40,8 @@ def tones(
     *,
     index: bool = False,
     block: Number | None = None,
+    tolerance: Number = "2%",
+    detrend: str | None = None,
     **reading: Unpack[Reading],
 ) -> "Tones":
     """Return the value of each frequency over the whole signal, and when it is present.
@@ -48,8 +53,9 @@ def tones(
         exact = _exact(notation.FREQUENCIES(frequencies, "--bins"), index, stream, length)
         hertz = np.array(exact, float)
         shown = hertz + (stream.center or 0.0)
-        totals, watchers = Totals(exact, rate, len(stream.channels)), _watchers(hertz, stream)
-        kept = BlockValues(stream, exact, length) if length else None
+        trend = trend_named(detrend)
+        totals, watchers = Totals(exact, rate, trend), _watchers(hertz, tolerance, stream)
+        kept = BlockValues(stream, exact, length, trend) if length else None
         for samples in stream:
             totals.feed(samples)
             for watcher in watchers:
@@ -60,8 +66,12 @@ def tones(
             kept.finish()
 
         sums, amplitudes = totals.sums(), totals.amplitudes(stream.complex)
+        if totals.offset_share() > OFFSET_MATTERS:
+            stream.remarks.warnings.append(
+                "Its offset leaks into the sums, though not into the spans. Give --detrend mean."
+            )
         spans = [span for watcher in watchers for span in watcher.finish(totals.samples)]
-        spans.sort(key=lambda span: span.start)
+        spans.sort(key=lambda span: (span.start, span.channel))
         pairs = presence.keys(spans, totals.samples / rate) if stream.rate else ()
         return Tones(
             input=stream.about(),
@@ -113,29 +123,22 @@ def _exact(
     return [(number - n * (number > n / 2)) * rate / n for number in numbers]
 
 
-def _watchers(hertz: Floats, stream: Stream) -> list[presence.Watcher]:
-    rate, distinct = stream.rate or 1.0, list(dict.fromkeys(hertz.tolist()))
-    frames = [presence.frame_length(f, distinct, rate, not stream.complex) for f in distinct]
-    longest = stream.length_up_to(2 * max(frames)) // 2
-    needed = 32 * len(stream.channels) * sum(min(frame, longest) for frame in frames)
+def _watchers(hertz: Floats, tolerance: Number, stream: Stream) -> list[presence.Watcher]:
+    rate, real = stream.rate or 1.0, not stream.complex
+    amount, is_share = notation.TOLERANCE(tolerance, "--tolerance")
+    reaches = amount * (np.abs(hertz) if is_share else np.ones_like(hertz))
+    length = stream.length_up_to(baseband.FEWEST_VALUES * baseband.LONGEST_HOP)
+    groups = presence.hops(presence.wanted(hertz.tolist(), reaches.tolist()), rate, real, length)
+    needed = presence.memory(groups, len(stream.channels))
     limits.require(needed, "Watching these tones", "Ask for fewer, or give --channel.")
-    like = np.empty((len(stream.channels), 0), complex if stream.complex else float)
-    pairs = zip(distinct, frames, strict=True)
-    return [presence.Watcher(f, rate, min(n, longest), like) for f, n in pairs]
+    return [presence.Watcher(group, hop, rate, real) for hop, group in groups.items()]
 
 
 def _span(found: presence.Presence, stream: Stream) -> Span:
-    name, times = (
-        stream.channels[found.channel],
-        (stream.start + found.start, found.stop - found.start),
-    )
-    return Span(
-        name,
-        found.frequency + (stream.center or 0.0),
-        *times,
-        float(found.amplitude),
-        float(decibels(found.amplitude)),
-    )
+    center, level = stream.center or 0.0, float(decibels(found.amplitude))
+    place = stream.channels[found.channel], center + found.frequency
+    times = stream.start + float(found.start), float(found.stop - found.start)
+    return Span(*place, *times, found.amplitude, level, center + found.measured)
 
 
 @report

@@ -126,11 +126,14 @@ def many_files(formats: tuple[str, ...]) -> Decorator:
     )
 
 
+detrend = option("--detrend", DETRENDS, "First remove a trend: mean or linear.")
+
+
 def window(default: str) -> Decorator:
     text = f"{', '.join(NAMES)}.  [default: {default}]"
     return together(
         option("--window", Checked("name", Window.named), text, default=default),
-        option("--detrend", DETRENDS, "First remove a trend: mean or linear."),
+        detrend,
     )
 
 

@@ -25,5 +25,24 @@ class DtmfReport(Report):
 
     @property
     def dialled(self) -> str:
-        """The keys as one text."""
-        return "".join(press.key for press in self.keys)
+        """The keys as one text, with a press that several channels heard given once."""
+        distinct = Distinct()
+        return "".join(press.key for press in self.keys if distinct.is_new(press))
+
+
+class Distinct:
+    """Tells a new press from one that another channel has heard at the same time."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, tuple[Press, set[str]]] = {}
+
+    def is_new(self, press: Press) -> bool:
+        heard, channels = self._last.get(press.key, (press, {press.channel}))
+        apart = max(
+            press.start - heard.start - heard.duration, heard.start - press.start - press.duration
+        )
+        if press.channel in channels or apart > 0:
+            self._last[press.key] = press, {press.channel}
+            return True
+        channels.add(press.channel)
+        return False

@@ -34,6 +34,7 @@ class Span:
     duration: float
     amplitude: float
     db: float
+    measured_frequency: float
 
 
 @dataclass(frozen=True)

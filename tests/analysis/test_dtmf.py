@@ -135,3 +135,36 @@ def test_a_key_is_certain_soon_after_it_ends_or_while_it_is_held():
     assert not held.released
     assert decoder.feed(np.zeros(1000)) == []
     assert held.released
+
+
+@pytest.mark.parametrize("rate", [4000, 6000])
+def test_low_rates_on_a_converters_offset(rate):
+    assert heard(np.round(512 + 200 * dialled(KEYS, rate)), rate) == KEYS
+
+
+def test_keys_with_no_gap():
+    assert heard(spaced([np.concatenate([key(name, 0.07) for name in "2536AB0*"])])) == "2536AB0*"
+
+
+@pytest.mark.parametrize("is_repeated", [False, True])
+def test_a_lost_packet_anywhere_in_a_key(is_repeated):
+    presses = [np.r_[np.zeros(160), key(name, 0.08)] for name in KEYS * 10]
+    for at, x in zip(range(0, 480, 3), presses, strict=True):
+        x[at + 160 : at + 320] = x[at : at + 160] * is_repeated
+    found, wanted = heard(spaced(presses)), iter(KEYS * 10)
+    assert len(found) >= 0.95 * len(presses)
+    assert all(name in wanted for name in found)
+
+
+@pytest.mark.parametrize("lines", [(480, 620), (2600,), (1000,)])
+def test_a_steady_third_tone(lines):
+    x = dialled(KEYS, seconds=0.08)
+    assert heard(x + sum(tone(f, len(x) / 8000, 8000, 0.08) for f in lines)) == KEYS
+
+
+@pytest.mark.parametrize("gap", [0.014, 0.016, 0.02])
+def test_a_short_silence_parts_presses_only_if_the_phase_jumps(gap):
+    whole = [interrupted(name, 0.12, gap) for name in KEYS]
+    assert heard(spaced(whole)) == KEYS
+    twice = [np.r_[x[:960], -x[960:]] for x in whole]
+    assert heard(spaced(twice)) == "".join(name * 2 for name in KEYS)

@@ -100,3 +100,11 @@ def test_zoom_inside_the_circle(cli):
     rows = rows_of("out.csv")
     assert error(column(rows, "real") + 1j * column(rows, "imag"), x @ z ** -n[:, None]) < 1e-12
     cli.fails("zoom in.npy --band 0:0.25 --radius 0.01", 1, "overflow")
+
+
+def test_a_press_in_several_channels_is_one_key(cli):
+    both, own = dialled("1123"), dialled("4")
+    wav("in.wav", np.c_[np.r_[both, 0 * own], np.r_[np.roll(both, 8) / 2, own]])
+    assert cli.ok("dtmf --keys in.wav").out == "11234\n"
+    assert "Keys 11234 " in cli.ok("dtmf in.wav").words
+    assert len(cli.json("dtmf in.wav")["keys"]) == 9

@@ -16,8 +16,11 @@ BLOCK_SECONDS = 0.01
 CORE = 3
 """The blocks over which the leading tones are chosen, and a burst's spectrum is taken."""
 
-MARGIN = 4
-"""The blocks needed on each side of a burst to judge its edges."""
+MARGIN = 6
+"""The blocks needed before a burst to judge its edge, beyond a lost packet."""
+
+SETTLED = 5
+"""The blocks that are waited for after it."""
 
 JUDGED = 25
 """A longer burst is judged by this many blocks, so a held key is known before it ends."""
@@ -28,14 +31,12 @@ LEAD = 0.6
 WIDEST_TWIST = 40.0
 """As a ratio of powers, 16 dB. A lone tone leaks less than this into the other group."""
 
-STEADY_PAIR, STEADY_TONE = 0.3, 0.1
+STEADY_PAIR, STEADY_TONE = 0.15, 0.05
 """Within a core, the least ratio of two blocks' powers. A lower one is an edge."""
 
-DROP_OUT = 2
-"""Cores with no more than this many blocks between them are of one burst..."""
-
 LEVEL_JUMP = 5.0
-"""...unless their powers differ by this factor, as a key's and its reverberation's do."""
+"""Cores that touch are of one burst, unless their powers differ by this factor, as a key's and its
+reverberation's do."""
 
 
 class Bursts(NamedTuple):
@@ -46,7 +47,7 @@ class Bursts(NamedTuple):
     first: Indices
     stop: Indices
     core: Indices
-    """The start of its strongest core."""
+    """The start of its best core: a strong one, whose phases advance evenly."""
 
     def where(self, wanted: Indices | Mask) -> "Bursts":
         return Bursts(*(field[wanted] for field in self))
@@ -63,10 +64,12 @@ def find(sums: Complexes, least_power: float) -> Bursts:
     at, tones, strength = at[steady], tones[steady], (low + high).sum(axis=0)[steady]
 
     begins = np.ones(len(at), bool)
-    begins[1:] = (tones[1:] != tones[:-1]).any(axis=1) | (np.diff(at) > CORE + DROP_OUT)
+    begins[1:] = (tones[1:] != tones[:-1]).any(axis=1) | (np.diff(at) > CORE)
     begins[1:] |= np.abs(np.diff(np.log(strength))) > np.log(LEVEL_JUMP)
     firsts, burst = np.flatnonzero(begins), np.cumsum(begins) - 1
     strength[at + CORE > at[firsts][burst] + JUDGED] = 0
+    a, b, c = sums[at + np.arange(CORE)[:, np.newaxis], tones.T[:, np.newaxis]].swapaxes(0, 1)
+    strength *= np.prod(1 + np.cos(np.angle(a * c * (b * b).conj())), axis=0) ** 2
     strongest = np.lexsort((-strength, burst))[firsts]
     return Bursts(tones[firsts], at[firsts], at[np.roll(begins, -1)] + CORE, at[strongest])
 

@@ -7,14 +7,17 @@ import numpy as np
 
 from chirpdft.algorithms.goertzel import Resonators
 from chirpdft.analysis.dtmf import bursts, evidence, verdict
-from chirpdft.analysis.dtmf.bursts import BLOCK_SECONDS, CORE, JUDGED, MARGIN, Bursts
+from chirpdft.analysis.dtmf.bursts import BLOCK_SECONDS, CORE, JUDGED, MARGIN, SETTLED, Bursts
 from chirpdft.analysis.dtmf.evidence import Envelope
 from chirpdft.analysis.dtmf.keypad import KEYS, TONES
 from chirpdft.analysis.grid import decibels
 from chirpdft.kernels.arrays import Complexes, Floats
 
-LOWEST_RATE = 7500
-"""A little under the telephone's 8 kHz, for clocks that run slow."""
+LOWEST_RATE = 3800
+"""This holds the highest tone, with room for its spectrum."""
+
+OFFSET = 0.2
+"""A mean this large, beside the rest, is taken out of each block."""
 
 INTERRUPTION = 0.3
 """Seconds. A key that is found again within this, with no new onset, was only talked over."""
@@ -25,11 +28,11 @@ REVERBERATION = 0.5
 BROKEN_ONSET = 0.25
 """A piece just before a key, above this fraction of its amplitude, is where the press began."""
 
+NEW_PHASE = 0.5
+"""Radians. Across a lost packet the phases run on, but seldom across two presses."""
+
 ECHO_SECONDS, ECHO_LOSS_DB, ECHO_DBFS = 0.5, 20.0, -40.0
 """An echo follows a key this soon and this much weaker, at a level that no network must accept."""
-
-_SETTLED = bursts.DROP_OUT + CORE
-"""So many blocks after a burst, nothing more can join it."""
 
 
 @dataclass
@@ -50,6 +53,7 @@ class _Piece(NamedTuple):
     stop: float = 0.0
     amplitude: float = 0.0
     has_onset: bool = True
+    phase_break: float = 0.0
 
 
 class Decoder:
@@ -58,6 +62,7 @@ class Decoder:
         self._rate, self._limits, self._batch = rate, limits, batch
         self._block = round(rate * BLOCK_SECONDS)
         self._bank = Resonators(TONES.tolist(), rate)
+        self._of_offset = self._bank.blocks(np.ones((1, self._block)))[0]
         self._buffer = np.zeros(MARGIN * self._block)
         self._held = self._seen = len(self._buffer)
         self._origin = -MARGIN
@@ -74,7 +79,7 @@ class Decoder:
         return self._look() if self._held - self._seen >= self._batch else []
 
     def finish(self) -> list[Key]:
-        self._hold(np.zeros((_SETTLED + 1) * self._block))
+        self._hold(np.zeros((SETTLED + 1) * self._block))
         keys = self._look()
         if self._last:
             self._last.released = True
@@ -91,11 +96,15 @@ class Decoder:
     def _look(self) -> list[Key]:
         samples = self._buffer[: self._held]
         blocks = len(samples) // self._block
-        sums = self._bank.blocks(samples[: blocks * self._block].reshape(blocks, self._block))
+        rows = samples[: blocks * self._block].reshape(blocks, self._block)
+        sums = self._bank.blocks(rows)
+        some = samples[:: len(samples) // 512 | 1]
+        if abs(some.mean()) > OFFSET * some.std():
+            sums -= np.outer(rows.mean(axis=1), self._of_offset)
         faintest = 10 ** (self._limits.faintest / 20) * self._block / 2
         found = bursts.find(sums, faintest**2 / 2)
 
-        unsettled = (found.stop + _SETTLED > blocks) & (found.stop - found.first < JUDGED)
+        unsettled = (found.stop + SETTLED > blocks) & (found.stop - found.first < JUDGED)
         unsettled = np.logical_or.accumulate(unsettled)
         ready = found.where(~unsettled & (found.stop + self._origin > self._done))
         keys = self._judge(samples, sums, ready) if len(ready.first) else []
@@ -112,7 +121,7 @@ class Decoder:
         return keys
 
     def _judge(self, samples: Floats, sums: Complexes, found: Bursts) -> list[Key]:
-        envelope = evidence.envelope(sums, found)
+        envelope = evidence.envelope(sums, found, self._block / self._rate)
         new = {}
         if len(rows := np.flatnonzero(verdict.could_be_key(envelope))):
             likely, edges = found.where(rows), Envelope(*(field[rows] for field in envelope))
@@ -123,7 +132,12 @@ class Decoder:
 
         codes = (4 * found.tones[:, 0] + found.tones[:, 1] - 4).tolist()
         times = self._seconds(np.array([envelope.start, envelope.stop])).clip(0)
-        facts, keys = np.array([*times, envelope.amplitude, verdict.has_onset(envelope)]).T, []
+        facts, keys = (
+            np.array(
+                [*times, envelope.amplitude, verdict.has_onset(envelope), envelope.phase_break]
+            ).T,
+            [],
+        )
         heeded = {*new, *(row - 1 for row in new), len(codes) - 1}  # a key, or what may lead one
         for row, code in enumerate(codes):
             if row in heeded or (self._last and self._last.key == KEYS[code]):
@@ -134,6 +148,8 @@ class Decoder:
         """Add a burst to the last key, or return a new one if it has passed as such tones."""
         last, lead, self._previous = self._last, self._previous, piece
         reach = self._limits.pause if piece.has_onset else INTERRUPTION
+        if is_fresh := bool(tones) and piece.phase_break > NEW_PHASE:
+            reach = self._limits.quick_pause
         if last and piece.key == last.key and piece.start < last.stop + reach:
             if piece.amplitude > REVERBERATION * self._last_amplitude:
                 last.stop = piece.stop
@@ -144,7 +160,7 @@ class Decoder:
         if last and _is_echo(key, last):
             return None
         near = lead.key == piece.key and piece.start < lead.stop + self._limits.pause
-        if near and lead.amplitude > BROKEN_ONSET * piece.amplitude:
+        if near and not is_fresh and lead.amplitude > BROKEN_ONSET * piece.amplitude:
             key.start = lead.start
         if last:
             last.released = True

@@ -15,7 +15,7 @@ from chirpdft.display.pages import keys as pages
 from chirpdft.display.wording import Words
 from chirpdft.errors import UsageError
 from chirpdft.reports import Input
-from chirpdft.reports.keys import Press
+from chirpdft.reports.keys import Distinct, Press
 from chirpdft.writing.documents import RECORDS
 
 if TYPE_CHECKING:
@@ -78,9 +78,10 @@ class _Live:
 
     def __init__(self, only_keys: bool) -> None:
         self._only_keys, self.printed = only_keys, False
+        self._distinct = Distinct()
 
     def show(self, press: Press, read: Input, has_ended: bool) -> None:
-        if self._only_keys and not has_ended:
+        if self._only_keys and not has_ended and self._distinct.is_new(press):
             sys.stdout.write(press.key)
             sys.stdout.flush()
             self.printed = True

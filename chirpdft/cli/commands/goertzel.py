@@ -28,6 +28,10 @@ from chirpdft.writing.documents import ARRAYS
         metavar="LIST",
     ),
     options.option("--block", notation.EXTENT, "Values for each block of samples, or of a time."),
+    options.option(
+        "--tolerance", notation.TOLERANCE, "How far off a tone may be.  [default: 2%]", default="2%"
+    ),
+    options.detrend,
 )
 def command(request: Request, bins: str | None, index: str | None, **settings: Any) -> None:
     """Chosen tones: how strong, and when present.

@@ -16,14 +16,9 @@ KEY_HEADER = ("Key", "Start", "Duration", "Low tone", "High tone", "Twist")
 
 
 def dtmf_summary(report: DtmfReport) -> list[str]:
-    words, found = Words(report.input), []
-    for name in words.channels:
-        keys = "".join(key.key for key in report.keys if key.channel == name)
-        found.append(
-            keys if len(words.channels) == 1 else keys and f"{keys} in {words.channel(name)}"
-        )
+    words = Words(report.input)
     limits = ", within the telephone network's limits" if report.strict else ""
-    keys = ("; ".join(filter(None, found)) or "none") + limits
+    keys = (report.dialled or "none") + limits
     return layout.facts([*words.about_input(), ("Keys", keys)])
 
 

@@ -19,7 +19,13 @@ def _goertzel(report: TonesReport, plot: list[str]) -> list[str]:
     header = ["Tone", "Amplitude", "Level", "Phase"]
     whole = words.table(header, [(tone.channel, *values(tone)) for tone in report.tones])
     spans: list[tuple[str, ...]] = [
-        (span.channel, words.frequency(span.frequency), *times(span), words.level(span.db))
+        (
+            span.channel,
+            words.frequency(span.frequency),
+            words.frequency(span.measured_frequency, 10 / span.duration),
+            *times(span),
+            words.level(span.db),
+        )
         for span in report.spans
     ]
     keys: list[tuple[str, ...]] = [(key.channel, key.key, *times(key)) for key in report.keys]
@@ -28,7 +34,9 @@ def _goertzel(report: TonesReport, plot: list[str]) -> list[str]:
     return layout.sections(
         layout.facts(words.about_input()),
         ["Over the whole signal:", *whole],
-        words.table(["Present", "Start", "Duration", "Level"], spans[:MOST_ROWS], len(spans))
+        words.table(
+            ["Present", "Measured", "Start", "Duration", "Level"], spans[:MOST_ROWS], len(spans)
+        )
         or ["No tone stands clear of its surroundings at any time."],
         words.table(["DTMF key", "Start", "Duration"], keys[:MOST_ROWS], len(keys)),
         words.table(["Block", *header], blocks[:MOST_ROWS])

@@ -6,9 +6,10 @@ from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
-from chirpdft import limits
+from chirpdft import kernels, limits
 from chirpdft.errors import SHORTER, ChirpdftError, UsageError
 from chirpdft.kernels.arrays import Samples
+from chirpdft.reading.streaming.ahead import ahead
 from chirpdft.reading.streaming.filling import FILL_ADVICE, Filler
 from chirpdft.reading.streaming.source import Options, Raw, Remarks, Source, find, numbered
 from chirpdft.reports import Input
@@ -16,6 +17,9 @@ from chirpdft.units import engineering, listed, plural
 
 LARGEST = 1e140
 """Beyond this, the square of a long sum of samples would overflow."""
+
+WORTH_A_THREAD = 1 << 21
+"""More samples than this are read while the last ones are analysed."""
 
 _ALL = 1 << 62
 
@@ -47,6 +51,7 @@ class Stream:
         if source.length is not None:
             self.length = max(0, min(source.length, self._stop or source.length) - self._first)
         self._reader = self._read()
+        self._ahead: Generator[Samples, None, None] | None = None
         self._blocks: Iterator[Samples] = self._reader
 
     @property
@@ -55,10 +60,15 @@ class Stream:
         return self._first / (self.rate or 1)
 
     def __iter__(self) -> Iterator[Samples]:
+        is_long = (self.length or 0) * len(self.channels) > WORTH_A_THREAD
+        if is_long and not self.is_piped and kernels.threads.get() > 1:
+            self._blocks = self._ahead = ahead(self._blocks)
         return self._blocks
 
     def close(self) -> None:
         """Free the last block, which the reader holds in a cycle."""
+        if self._ahead:
+            self._ahead.close()
         self._reader.close()
 
     def about(self, samples: int | None = None) -> Input:
@@ -159,15 +169,14 @@ class Stream:
         filler = Filler(self._fill) if self._fill else None
         for raw in self._span():
             with np.errstate(all="ignore"):
-                block = np.array(raw, complex if source.complex else float, order="C")
+                kind = complex if source.complex else float
+                block = np.multiply(raw, source.scale, dtype=kind, order="C", casting="unsafe")
                 extremes = block.view(float) if source.complex else raw
                 peak = max(float(extremes.max()), -float(extremes.min()))
             if not peak <= LARGEST:
                 self._refuse_values(block, at, filler is not None)
             if peak >= source.ceiling:
-                self._clipped += _flat_tops(block, source.ceiling)
-            if source.scale != 1:
-                block *= source.scale
+                self._clipped += _flat_tops(block, source.ceiling * source.scale)
             at += block.shape[1]
             yield from filler.feed(block) if filler else (block,)
         if filler:
