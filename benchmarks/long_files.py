@@ -16,6 +16,13 @@ x, rate = soundfile.read(sys.argv[1])
 numpy.save("theirs.npy", scipy.signal.welch(x, rate, nperseg=int(sys.argv[2]), detrend=False)[1])
 """
 
+TRANSFER = """
+import sys, numpy, scipy.signal, soundfile
+(x, y), settings = soundfile.read(sys.argv[1])[0].T, {"nperseg": 65536, "detrend": False}
+response = scipy.signal.csd(x, y, **settings)[1] / scipy.signal.welch(x, **settings)[1]
+coherence = scipy.signal.coherence(x, y, **settings)[1]
+numpy.save("theirs.npy", response)
+"""
 
 DECODE = """
 import sys, soundfile
@@ -36,6 +43,9 @@ def main():
     for title, line in STREAMED.items():
         ours, decoding = [CHIRPDFT, *line.split(), path], [sys.executable, "-c", DECODE, path]
         measuring.compare(f"{title} ÷ decoding", ours, decoding, rounds=5)
+    ours = [CHIRPDFT, "transfer", path, "-o", "ours.npy"]
+    measuring.compare("transfer ÷ SciPy", ours, [sys.executable, "-c", TRANSFER, path], rounds=1)
+    measuring.check(np.load("ours.npy"), np.load("theirs.npy"))
 
     path = recordings.tone_in_noise("in.wav", 600 * RATE, RATE)
     for segment in ("256", "4096", "65536"):
@@ -55,6 +65,7 @@ def main():
         )
     for minutes in (6, 60):
         recordings.tone_in_noise(path, 60 * minutes * RATE, RATE)
-        for line in ("psd", "spectrogram", "spectrogram --plot out.png", "spectrogram -o out.npy"):
+        spectrograms = (f"spectrogram {more}" for more in ("", "--plot out.png", "-o out.npy"))
+        for line in ("psd", "bands", f"transfer {path}", *spectrograms):
             seconds, megabytes = measuring.run(CHIRPDFT, *line.split(), path)
             print(f"{minutes:>2} minutes, {line:<27} {seconds:5.2f} s {megabytes:4.0f} MB")

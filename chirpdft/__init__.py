@@ -10,9 +10,11 @@ __all__ = [
     "InputWarning",
     "Plan",
     "Signal",
+    "bands",
     "convolve",
     "czt",
     "dtmf",
+    "envelope",
     "fft",
     "goertzel",
     "ifft",
@@ -25,17 +27,21 @@ __all__ = [
     "spectrogram",
     "spectrum",
     "tones",
+    "transfer",
     "zoom",
 ]
 
 if TYPE_CHECKING:
+    from chirpdft.api.bands import bands
     from chirpdft.api.dtmf import dtmf
+    from chirpdft.api.envelope import envelope
     from chirpdft.api.measure import measure
     from chirpdft.api.psd import psd
     from chirpdft.api.sources import read
     from chirpdft.api.spectrogram import spectrogram
     from chirpdft.api.spectrum import spectrum
     from chirpdft.api.tones import tones
+    from chirpdft.api.transfer import transfer
     from chirpdft.engine.evaluations import czt, goertzel, zoom
     from chirpdft.engine.filtering import convolve
     from chirpdft.engine.plans import Plan, plan
@@ -44,7 +50,17 @@ if TYPE_CHECKING:
     from chirpdft.signals import Signal
 else:
     # Loaded on first use, so that a command pays only for what it runs.
-    _ANALYSES = ("dtmf", "measure", "psd", "spectrogram", "spectrum", "tones")
+    _ANALYSES = (
+        "bands",
+        "envelope",
+        "transfer",
+        "dtmf",
+        "measure",
+        "psd",
+        "spectrogram",
+        "spectrum",
+        "tones",
+    )
     _HOMES = {
         **{f"api.{name}": (name,) for name in _ANALYSES},
         "api.sources": ("read",),

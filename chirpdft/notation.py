@@ -80,6 +80,10 @@ def _positive(value: float) -> float:
     return value
 
 
+def _factor(text: str) -> float:
+    return math.copysign(_positive(abs(value := _frequency(text))), value)
+
+
 def _band(text: str) -> Band:
     low, high = text.split(":")
     band = _frequency(low) if low else -math.inf, _frequency(high) if high else math.inf
@@ -167,6 +171,7 @@ def _split(text: str) -> str:
 
 FREQUENCY = Notation("hz", lambda text: _positive(_frequency(text)), "a frequency such as 1.5k")
 CENTER = Notation("hz", _frequency, "a frequency such as 433.92M")
+FACTOR = Notation("factor", _factor, "a factor such as 14.1 or 2.5m")
 RATE = Notation("hz", lambda text: _positive(_frequency(text)), "a rate such as 8000 or 44.1k")
 FREQUENCIES = Notation("list", _frequencies, "a list such as 697,1.209k", ",")
 BAND = Notation("lo:hi", _band, "a rising band such as 300:3.4k", ":")

@@ -60,6 +60,27 @@ def lowpass():
     return "gain\n" + "".join(f"{tap:.9f}\n" for tap in taps / taps.sum())
 
 
+def ringing(count, *modes):
+    """Return the sum of (frequency, amplitude, seconds to decay) modes at 8 kHz."""
+    time = np.arange(count) / 8000
+    return sum(a * np.exp(-time / decay) * np.cos(2 * np.pi * f * time) for f, a, decay in modes)
+
+
+def plate(noise):
+    """Noise drives a plate with two resonances, whose sensor answers 2 ms later."""
+    drive = noise.normal(0, 0.1, 12_000)
+    impulse = np.pad(ringing(300, (520, 0.15, 0.006), (1850, 0.1, 0.004)), (16, 0))
+    return np.c_[drive, np.convolve(drive, impulse)[:12_000] + noise.normal(0, 2e-3, 12_000)]
+
+
+def bearing(noise):
+    """A shaft at 25 Hz, whose bearing knocks a 3 kHz resonance about 107 times a second."""
+    knocks = np.zeros(16_000)
+    knocks[np.round(np.arange(1, 213) * 8000 / 107 + noise.normal(0, 1.5, 212)).astype(int)] = 1
+    ring = np.convolve(knocks, ringing(60, (3000, 0.2, 0.001)))[:16_000]
+    return ring + sines(16_000, 8000, (25, 0.4), (50, 0.1)) + noise.normal(0, 0.01, 16_000)
+
+
 def main(folder):
     noise = np.random.default_rng(0)
     soundfile.write(folder / "chord.wav", chord(noise), 16_000, "PCM_16")
@@ -67,6 +88,8 @@ def main(folder):
     soundfile.write(folder / "tone.wav", tone(noise), 48_000, "PCM_16")
     (folder / "scope.csv").write_text(scope(noise))
     np.save(folder / "radio.npy", radio(noise))
+    soundfile.write(folder / "plate.wav", plate(noise), 8000, "PCM_16")
+    soundfile.write(folder / "bearing.wav", bearing(noise), 8000, "PCM_16")
     (folder / "lowpass.csv").write_text(lowpass())
 
 

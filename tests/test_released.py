@@ -32,6 +32,9 @@ RUNS = {
     "explain 1009": RECORDS,
     "inverse saved.npz": ("csv", "npy"),
     "convolve in.wav tone.wav": ("csv", "npy"),
+    "bands in.wav": ARRAYS,
+    "envelope in.wav": ARRAYS,
+    "transfer in.wav in.wav": ARRAYS,
     "psd in.wav tone.wav": (),
 }
 

@@ -45,7 +45,7 @@ class Grid(NamedTuple):
         n = self.length
         return range(-(n // 2), (n + 1) // 2) if self.complex else range(n // 2 + 1)
 
-    def bins(self) -> range:
+    def bins(self, option: str = "--band") -> range:
         """Return the signed bins within the band, rising."""
         whole = self.whole()
         low, high = (min(max(f / self.spacing, -self.length), self.length) for f in self.band)
@@ -54,7 +54,7 @@ class Grid(NamedTuple):
         if not inside:
             ends = self.frequencies(np.array([whole[0], whole[-1]]))
             raise UsageError(
-                f"--band holds no bin: they run from {ends[0]:.9g} to "
+                f"{option} holds no bin: they run from {ends[0]:.9g} to "
                 f"{ends[1]:.9g}, {self.spacing:.4g} apart. Give a band with one."
             )
         return inside
@@ -67,6 +67,10 @@ class Grid(NamedTuple):
 
     def signed(self) -> Indices:
         return np.concatenate([np.arange(run.start, run.stop) for run in self.runs()])
+
+    def every_frequency(self) -> Floats:
+        """Return those of a whole DFT, whatever the band."""
+        return self.frequencies(self._replace(band=EVERYTHING).signed())
 
     def wrapped(self, position: float) -> float:
         """A complex spectrum is a circle, on which Nyquist counts as the negative end."""

@@ -1,5 +1,6 @@
 """Welch's estimate of the power spectral density: the mean of the segments' periodograms."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from chirpdft.analysis.grid import Grid
 from chirpdft.analysis.peaks import of_density
 from chirpdft.analysis.segments import Segments
+from chirpdft.analysis.shaping import Shaping
 from chirpdft.kernels.arrays import Complexes, Floats
+from chirpdft.notation import MOST_PEAKS
 from chirpdft.signals import Blocks
 
 SHORTEST_DEFAULT, LONGEST_DEFAULT = 256, 65536
@@ -16,6 +19,8 @@ SEGMENTS_WANTED = 8
 
 CARRIER = 30.0
 """A complex signal's offset is a carrier, and is listed if it is this far above the rest."""
+
+AVERAGES = ("mean", "max")
 
 _ROUNDING = 1e-13
 """An offset leaves less than this of itself in other bins."""
@@ -26,6 +31,10 @@ class Estimate(NamedTuple):
     """(channel, bin) in units squared per hertz, one-sided for real input."""
     varying: Floats
     """The same without the signal's offset."""
+    mean: Floats
+    """The density's mean, even if its maximum is held."""
+    averages: float
+    """How steady the density is, as so many independent segments."""
 
 
 def default_segment(samples: int) -> int:
@@ -33,18 +42,24 @@ def default_segment(samples: int) -> int:
     return min(samples, 1 << wanted.bit_length() - 1)
 
 
-def estimate(blocks: Blocks, segments: Segments) -> Estimate:
+def estimate(blocks: Blocks, segments: Segments, holds: bool = False) -> Estimate:
+    """Return the mean of the segments' periodograms, or if it `holds`, their maximum."""
     grid, offset = segments.grid, _Offset(segments)
-    squares = np.zeros(())
+    squares = highest = np.zeros(())
     for spectra in segments.spectra(blocks):
         parts = spectra.view(np.float64)
         squares = squares + np.einsum("csk,csk->ck", parts, parts)
         offset.feed(spectra)
-    power = (squares[:, 0::2] + squares[:, 1::2]) / segments.count
-    varying = power.copy()
-    varying[:, offset.bins] = offset.power_without()
-    scale = grid.rate * segments.energy
-    return Estimate(grid.fold(power) / scale, grid.fold(varying) / scale)
+        if holds:
+            highest = np.maximum(highest, (spectra.real**2 + spectra.imag**2).max(axis=1))
+    mean = (squares[:, 0::2] + squares[:, 1::2]) / segments.count
+    varying = np.array(highest if holds else mean)
+    # The highest of n values of noise is ln n + 0.58 times their mean, give or take 1.28.
+    rise = math.log(segments.averages) + 0.58 if holds else 1
+    varying[:, offset.bins] = offset.highest if holds else offset.power_without()
+    scale = grid.fold(np.full(mean.shape[1], 1 / (grid.rate * segments.energy)))
+    averages = max(rise / 2, 1) if holds else segments.averages
+    return Estimate((highest if holds else mean) * scale, varying * scale, mean * scale, averages)
 
 
 class _Offset:
@@ -60,12 +75,13 @@ class _Offset:
         self._shape = segments.window_spectrum()[self.bins] / segments.gain
         self._first: Complexes = np.zeros((1, 1, 1), complex)
         self._sums: Complexes = np.zeros((2, 1, 1), complex)
-        self._count = 0
+        self._count, self.highest = 0, np.zeros(())
 
     def feed(self, spectra: Complexes) -> None:
         self._first = self._first if self._count else spectra[:, :1, :1] * self._shape
         values = spectra[..., self.bins] - self._first
         self._sums = self._sums + np.array([values.sum(axis=1), (np.abs(values) ** 2).sum(axis=1)])
+        self.highest = np.maximum(self.highest, (np.abs(values) ** 2).max(axis=1))
         self._count += spectra.shape[1]
 
     def power_without(self) -> Floats:
@@ -81,12 +97,20 @@ def rms(density: Floats, grid: Grid) -> Floats:
 
 
 def peaks(
-    found: Estimate, channel: int, segments: Segments, count: int
+    found: Estimate, channel: int, segments: Segments, count: int, shaping: Shaping
 ) -> list[tuple[float, float]]:
     """Return the frequency and density of one channel's highest peaks within the band."""
     grid, line, at_zero = segments.grid, found.varying[channel].copy(), found.density[channel, 0]
     line[0] = line[:2].max()  # taking the offset out leaves a notch, whose rim is no peak
-    listed = of_density(line, segments, count, _ROUNDING**2 * at_zero)
+    listed = of_density(
+        line,
+        segments,
+        found.averages,
+        count if shaping.is_flat else MOST_PEAKS,
+        _ROUNDING**2 * at_zero,
+    )
     if grid.complex and 0 in grid.bins() and at_zero > CARRIER * line[0]:
         listed.append((0.0, float(at_zero)))
+    gains = shaping.gain(np.array([frequency for frequency, _ in listed])) ** 2
+    listed = [(f, value * gain) for (f, value), gain in zip(listed, gains.tolist(), strict=True)]
     return sorted(listed, key=lambda peak: -peak[1])[:count]

@@ -58,6 +58,8 @@ class Window(NamedTuple):
     def samples(self, n: int) -> Floats:
         if n == 1 or self.is_flat:
             return np.ones(n)
+        if self.name == "sine":  # for `bands` alone
+            return np.sin(np.pi / n * (np.arange(n) + 0.5))
         if self.beta is None:
             return np.asarray(np.polynomial.chebyshev.chebval(roots(n).real, COSINES[self.name]))
         x = np.arange(n) * (2 / n) - 1

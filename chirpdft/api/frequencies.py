@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from chirpdft import notation
 from chirpdft.analysis import levels, pooling
@@ -25,6 +25,17 @@ MOST_MARKS = 8
 _P = TypeVar("_P", bound=Place)
 
 
+class Sampled(Protocol):
+    """A stream, or a pair of them."""
+
+    rate: float | None
+    center: float | None
+    complex: bool
+    channels: tuple[str, ...]
+
+    def length_up_to(self, most: int) -> int: ...
+
+
 @report
 class OnGrid(Result):
     """A result with values at the bins of a DFT."""
@@ -40,6 +51,9 @@ class OnGrid(Result):
     def frequency(self) -> Floats:
         return frozen(self._grid.frequencies(self._grid.signed()))
 
+    def _words(self) -> Words:
+        return Words(self.input, getattr(self, "unit", None))
+
     def _places(self) -> Iterator[tuple[slice, layouts.Columns]]:
         """Yield runs of a CSV's rows, with their first columns."""
         for rows in csv_text.slices(len(self.bin)):
@@ -49,19 +63,19 @@ class OnGrid(Result):
         """Return the chart of a whole DFT's (channel, bin)."""
         grid = self._grid
         first = grid.center + grid.bins()[0] * grid.spacing
-        return curves(Words(self.input), grid.rising(amplitudes), first, grid.spacing, marks)
+        return curves(self._words(), grid.rising(amplitudes), first, grid.spacing, marks)
 
 
-def band_given(band: Ends | None) -> Band:
-    return EVERYTHING if band is None else notation.BAND(band, "--band")
+def band_given(band: Ends | None, option: str = "--band") -> Band:
+    return EVERYTHING if band is None else notation.BAND(band, option)
 
 
-def grid_of(stream: Stream, length: int, band: Band = EVERYTHING) -> Grid:
+def grid_of(stream: Sampled, length: int, band: Band = EVERYTHING, option: str = "--band") -> Grid:
     """Return the bins of a transform of this stream, having checked that the band holds some."""
     center = stream.center or 0.0
     relative = band[0] - center, band[1] - center
     grid = Grid(length, stream.rate or 1.0, stream.complex, relative, center)
-    grid.bins()
+    grid.bins(option)
     return grid
 
 
@@ -137,8 +151,9 @@ def curves(
 ) -> Curves:
     """Return the chart of (channel, point)."""
     x, y = pooling.pooled(amplitudes, first, step)
-    names = tuple(map(words.channel, words.channels))
-    return Curves(words.frequency_axis(), words.level_axis(), x, decibels(y), names, tuple(marks))
+    axes, scale = (words.frequency_axis(), words.level_axis()), words.per_hertz
+    moved = tuple(mark._replace(x=scale * mark.x) for mark in marks)
+    return Curves(*axes, scale * x, decibels(y), words.channel_names(), moved)
 
 
 def gist(words: Words, peaks: Sequence[Place]) -> str:

@@ -12,9 +12,9 @@ from chirpdft.analysis.grid import power_decibels
 from chirpdft.analysis.levels import Meter
 from chirpdft.api import frequencies, segmenting
 from chirpdft.api.frequencies import OnGrid
+from chirpdft.api.shaping import SHAPED, shaped, shaped_power, shaping_of
 from chirpdft.api.sources import Reading, Source, opened
 from chirpdft.display.charts import Curves
-from chirpdft.display.wording import Words
 from chirpdft.kernels.arrays import Floats
 from chirpdft.notation import EVERYTHING, Ends, Number
 from chirpdft.reports import report
@@ -30,6 +30,9 @@ def psd(
     overlap: Number = "50%",
     window: str = "hann",
     detrend: str | None = None,
+    average: str = "mean",
+    weighting: str | None = None,
+    integrate: int | None = None,
     band: Ends | None = None,
     peaks: int = 5,
     **reading: Unpack[Reading],
@@ -37,26 +40,37 @@ def psd(
     """Return each channel's power spectral density by Welch's averaging, reading in blocks."""
     with opened(source, reading) as stream:
         most = notation.PEAKS(peaks, "--peaks")
+        kind = notation.choice(*welch.AVERAGES)(average, "--average")
+        shaping = shaping_of(stream, weighting, integrate)
         segments = segmenting.segments_of(
             stream, welch.default_segment, segment, overlap, window, detrend, band
         )
         grid, meter = segments.grid, Meter(segments.trend)
-        found = welch.estimate(meter.passing(stream), segments)
+        found = welch.estimate(meter.passing(stream), segments, kind == "max")
         listed = (
             DensityPeak(name, grid.center + frequency, float(power_decibels(value)), value)
             for channel, name in enumerate(stream.channels)
-            for frequency, value in welch.peaks(found, channel, segments, most)
+            for frequency, value in welch.peaks(found, channel, segments, most, shaping)
         )
-        whole, within = (
-            welch.rms(found.density, g) for g in (grid._replace(band=EVERYTHING), grid)
-        )
+        whole, within = (welch.rms(found.mean, g) for g in (grid._replace(band=EVERYTHING), grid))
         # Each segment's own trend takes more with it than the whole signal's does.
         own = meter.rms()
         rms = frequencies.rms(stream, grid, own, own if segments.trend else whole, within)
+        density = found.density
+        if not shaping.is_flat:  # an offset's lobe would be magnified
+            density = shaped_power(stream, found.varying, grid, shaping, band)
+            mean = (
+                density
+                if kind == "mean"
+                else found.mean * shaping.gain(grid.every_frequency()) ** 2
+            )
+            rms = welch.rms(mean, grid)
         return Psd(
+            average=kind,
             levels=tuple(map(frequencies.level, stream.channels, rms)),
             peaks=frequencies.strongest_first(listed),
-            _density=found.density,
+            _density=density,
+            **shaped(shaping),
             **segmenting.facts(stream, segments),
         )
 
@@ -72,10 +86,10 @@ class Psd(PsdReport, OnGrid):
         return self._by_channel(self._grid.stored(self._density))
 
     def _gist(self) -> str:
-        return frequencies.gist(Words(self.input), self.peaks)
+        return frequencies.gist(self._words(), self.peaks)
 
     def chart(self) -> Curves:
-        words = Words(self.input)
+        words = self._words()
         marks = frequencies.marks(words, self.peaks, self._grid.spacing)
         return self._curves(np.sqrt(self._density), marks)._replace(y_axis=words.density_axis())
 
@@ -87,6 +101,6 @@ class Psd(PsdReport, OnGrid):
                 values = density[channel, rows]
                 yield place | {"density": values, "db": power_decibels(values)}
 
-        fields = self._fields(*segmenting.FIELDS, "bin", "frequency")
+        fields = self._fields(*segmenting.FIELDS, *SHAPED, "average", "bin", "frequency")
         fields["density"] = layouts.channels_last(density)
         return Document(self.kind, fields, layouts.by_channel(self.channels, pieces), "density")

@@ -93,6 +93,10 @@ class Result(Report, Savable):
     def center(self) -> float | None:
         return self.input.center
 
+    @property
+    def scale(self) -> float | None:
+        return self.input.scale
+
     @abstractmethod
     def _gist(self) -> str:
         """Return the finding in a few words."""

@@ -24,7 +24,7 @@ _BYTES_PER_POINT = 100
 
 
 def segments_of(
-    stream: Stream,
+    stream: frequencies.Sampled,
     default: Callable[[int], int],
     segment: Number | None,
     overlap: Number,

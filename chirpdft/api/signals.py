@@ -73,6 +73,7 @@ def inverse(path: str, *, length: str | None, rate: str | None, iq: bool) -> Inv
         unit=None,
         notes=tuple(remarks.notes),
         center=spectrum.center,
+        scale=None,
     )
     return Inverse(
         input=read,

@@ -36,6 +36,8 @@ class Reading(TypedDict, total=False):
     decimal: str | None
     skip_rows: int
     center: float | str | None
+    scale: float | str | None
+    unit: str | None
 
 
 _NOTATIONS = {
@@ -43,6 +45,7 @@ _NOTATIONS = {
     "start": notation.START,
     "duration": notation.DURATION,
     "center": notation.CENTER,
+    "scale": notation.FACTOR,
 }
 
 
@@ -61,6 +64,7 @@ def read(
     fill: str | None = None,
     decimal: str | None = None,
     skip_rows: int = 0,
+    scale: float | str | None = None,
 ) -> Signal:
     """Return the signal in an audio, text, NPY or NPZ file.
 
@@ -69,14 +73,17 @@ def read(
     """
     span = Reading(rate=rate, channel=channel, start=start, duration=duration, iq=iq, raw=raw)
     times = Reading(time_column=time_column, time_unit=time_unit, resample=resample)
-    cells = Reading(fill=fill, decimal=decimal, skip_rows=skip_rows)
+    cells = Reading(fill=fill, decimal=decimal, skip_rows=skip_rows, scale=scale)
     with opened(os.fsdecode(path), span | times | cells) as stream:
         return Signal(stream.load(), stream.rate, stream.channels)
 
 
 @contextmanager
-def opened(source: Source, reading: Reading) -> Iterator[Stream]:
-    """An analysis does all its work in here, so that its faults and warnings suit its caller."""
+def opened(source: Source, reading: Reading, depth: int = 0) -> Iterator[Stream]:
+    """An analysis does all its work in here, so that its faults and warnings suit its caller.
+
+    `depth` is the frames that stand between this and the analysis.
+    """
     try:
         with _stream(source, _options(reading)) as stream:
             if watch := caller.get().watch:
@@ -87,7 +94,7 @@ def opened(source: Source, reading: Reading) -> Iterator[Stream]:
             error.args = (for_programs(str(error)),)
         raise
     for warning in () if caller.get().is_command else stream.warnings():
-        warnings.warn(for_programs(warning), InputWarning, stacklevel=4)
+        warnings.warn(for_programs(warning), InputWarning, stacklevel=4 + depth)
 
 
 @contextmanager

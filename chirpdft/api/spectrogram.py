@@ -84,9 +84,9 @@ class Spectrogram(SpectrogramReport, OnGrid):
     def chart(self) -> Map:
         words, (times, *cells) = Words(self.input), self._picture
         axes = words.time_axis(), words.frequency_axis(), words.level_axis()
-        names = tuple(map(words.channel, self.channels[: stft.PICTURED_CHANNELS]))
+        names = words.channel_names()[: stft.PICTURED_CHANNELS]
         span = self.start, self.start + self.covered / self._grid.rate
-        return Map(*axes, self.start + times, cells[0], cells[1], names, span)
+        return Map(*axes, self.start + times, words.per_hertz * cells[0], cells[1], names, span)
 
     def document(self) -> Document:
         def pieces(channel: int) -> Iterator[layouts.Columns]:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Unpack
+from typing import ClassVar, Unpack
+
+import numpy as np
 
 from chirpdft import kernels, limits, notation
 from chirpdft.algorithms.shared.integers import factorize
@@ -13,16 +15,16 @@ from chirpdft.analysis.peaks import find
 from chirpdft.analysis.windows import Window
 from chirpdft.api import frequencies
 from chirpdft.api.frequencies import OnGrid
+from chirpdft.api.shaping import SHAPED, shaped, shaped_power, shaping_of
 from chirpdft.api.sources import Reading, Source, opened
 from chirpdft.display.charts import Curves
-from chirpdft.display.wording import Words
 from chirpdft.engine import plans
 from chirpdft.errors import SHORTER
 from chirpdft.kernels.arrays import Complexes, Floats, Samples
 from chirpdft.notation import EVERYTHING, Band, Ends
 from chirpdft.reading.streaming.stream import Stream
 from chirpdft.reports import report
-from chirpdft.reports.spectra import SpectrumReport
+from chirpdft.reports.spectra import SpectrumReport, WithPeaks
 from chirpdft.writing import layouts
 from chirpdft.writing.documents import Document
 
@@ -33,6 +35,8 @@ def spectrum(
     length: int | str | None = None,
     window: str = "rectangular",
     detrend: str | None = None,
+    weighting: str | None = None,
+    integrate: int | None = None,
     band: Ends | None = None,
     peaks: int = 5,
     algorithm: str = "auto",
@@ -45,10 +49,11 @@ def spectrum(
         taper, ends = Window.named(window), frequencies.band_given(band)
         trend, most = dft.trend_named(detrend), notation.PEAKS(peaks, "--peaks")
         method = plans.method_named(algorithm, split, decimation)
+        shaping = shaping_of(stream, weighting, integrate)
         points = None if length is None else notation.COUNT(length, "--length")
 
         samples = _load(stream, points, ends, taper, method)
-        dft.detrend(samples, trend)
+        dft.detrend(samples, trend or (None if shaping.is_flat else "mean"))
         grid = frequencies.grid_of(stream, points or samples.shape[1], ends)
         found = dft.transform(samples, grid, taper, method)
         meter = Meter()
@@ -60,12 +65,18 @@ def spectrum(
             stream, grid, meter.rms(), through, found.rms() if band else through
         )
 
-        levels, listed = [], []
-        for channel, (name, rms) in enumerate(zip(stream.channels, sizes, strict=True)):
-            offset, lines = find(found, channel, most)
-            levels.append(
-                frequencies.level(name, rms, abs(offset) if grid.complex else offset.real)
+        searched = [find(found, channel, most, shaping) for channel in range(len(sizes))]
+        if not shaping.is_flat:
+            np.sqrt(
+                shaped_power(stream, found.amplitudes**2, grid, shaping, band), found.amplitudes
             )
+            found.values[...] *= shaping.response(grid.every_frequency())
+            sizes = found.rms()
+
+        levels, listed = [], []
+        for name, rms, (offset, lines) in zip(stream.channels, sizes, searched, strict=True):
+            dc = abs(offset) if grid.complex else offset.real
+            levels.append(frequencies.level(name, rms, dc))
             listed += [frequencies.peak(name, line, grid) for line in lines]
         return Spectrum(
             input=stream.about(stream.length or found.samples),
@@ -82,6 +93,7 @@ def spectrum(
             peaks=frequencies.strongest_first(listed),
             _grid=grid,
             _dft=found,
+            **shaped(shaping),
         )
 
 
@@ -106,8 +118,11 @@ def _load(stream: Stream, asked: int | None, band: Band, window: Window, method:
 
 
 @report
-class Spectrum(SpectrumReport, OnGrid):
-    kind = "spectrum"
+class OfDft(WithPeaks, OnGrid):
+    """A result that is one DFT of each channel."""
+
+    _saved: ClassVar[tuple[str, ...]]
+    """The fields that its files hold."""
     _dft: dft.Dft
 
     @property
@@ -125,10 +140,10 @@ class Spectrum(SpectrumReport, OnGrid):
         return self._by_channel(self._grid.stored(self._dft.amplitudes))
 
     def _gist(self) -> str:
-        return frequencies.gist(Words(self.input), self.peaks)
+        return frequencies.gist(self._words(), self.peaks)
 
     def chart(self) -> Curves:
-        marks = frequencies.marks(Words(self.input), self.peaks, self._grid.spacing)
+        marks = frequencies.marks(self._words(), self.peaks, self._grid.spacing)
         return self._curves(self._dft.amplitudes, marks)
 
     def document(self) -> Document:
@@ -138,10 +153,16 @@ class Spectrum(SpectrumReport, OnGrid):
             for rows, place in self._places():
                 yield place | layouts.described(values[channel, rows], amplitudes[channel, rows])
 
-        fields = self._fields("length", "window", "detrend") | {
+        fields = self._fields(*self._saved) | {
             "bin": self._grid.signed,
             "frequency": lambda: self._grid.frequencies(self._grid.signed()),
             "spectrum": layouts.channels_last(values),
             "amplitude": layouts.channels_last(amplitudes),
         }
         return Document(self.kind, fields, layouts.by_channel(self.channels, pieces), "spectrum")
+
+
+@report
+class Spectrum(SpectrumReport, OfDft):
+    kind = "spectrum"
+    _saved = ("length", "window", "detrend", *SHAPED)

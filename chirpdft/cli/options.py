@@ -7,6 +7,7 @@ import click
 
 from chirpdft import notation
 from chirpdft.analysis.dft import DETRENDS
+from chirpdft.analysis.shaping import WEIGHTINGS
 from chirpdft.analysis.windows import NAMES, Window
 from chirpdft.engine import plans
 from chirpdft.errors import UsageError
@@ -84,6 +85,8 @@ reading = together(
     _reading("--start", notation.START, "Skip to this time (samples if no rate).", default=0.0),
     _reading("--duration", notation.DURATION, "Read only this long."),
     _reading("--iq", bool, "Pair channels as I and Q of a complex signal."),
+    _reading("--scale", notation.FACTOR, "Multiply the samples by this, to calibrate them."),
+    _reading("--unit", str, "Their unit then, such as Pa, V or g.", metavar="NAME"),
     _reading("--center", notation.CENTER, "The radio's frequency, which 0 Hz stands for."),
     _reading(
         "--raw",
@@ -129,12 +132,23 @@ def many_files(formats: tuple[str, ...]) -> Decorator:
 detrend = option("--detrend", DETRENDS, "First remove a trend: mean or linear.")
 
 
-def window(default: str) -> Decorator:
+def window(default: str, given: bool = True) -> Decorator:
+    """Unless the default is `given`, the analysis can tell whether the option was."""
     text = f"{', '.join(NAMES)}.  [default: {default}]"
-    return together(
-        option("--window", Checked("name", Window.named), text, default=default),
-        detrend,
+    return option(
+        "--window", Checked("name", Window.named), text, default=default if given else None
     )
+
+
+shaping = together(
+    option("--weighting", WEIGHTINGS, "Weight as the ear does: a or c."),
+    option(
+        "--integrate",
+        click.IntRange(1, 2),
+        "From acceleration: 1 for velocity, 2 for displacement.",
+        metavar="N",
+    ),
+)
 
 
 def band(text: str = "Only these frequencies; either end may be left out.") -> Decorator:
@@ -150,14 +164,16 @@ peaks = option(
     metavar="N",
 )
 
+segment = option(
+    "--segment", notation.EXTENT, "Samples, or a time such as 20ms.  [default: by the length]"
+)
 segments = together(
-    option(
-        "--segment", notation.EXTENT, "Samples, or a time such as 20ms.  [default: by the length]"
-    ),
+    segment,
     option(
         "--overlap", notation.OVERLAP, "Samples, a time or a share.  [default: 50%]", default="50%"
     ),
     window("hann"),
+    detrend,
     band(),
 )
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chirpdft.analysis.grid import SILENCE_DB
 from chirpdft.kernels.arrays import Floats
 
 DEEPEST_DB, SHALLOWEST_DB = 160, 40
@@ -22,6 +23,14 @@ class Mark(NamedTuple):
     text: str
 
 
+class Panel(NamedTuple):
+    """A small plot beneath the main one, at the same places."""
+
+    axis: Axis
+    y: Floats
+    ticks: tuple[float, ...]
+
+
 class Curves(NamedTuple):
     x_axis: Axis
     y_axis: Axis
@@ -30,6 +39,10 @@ class Curves(NamedTuple):
     """(curve, point), in decibels."""
     names: tuple[str, ...]
     marks: tuple[Mark, ...] = ()
+    edges: Floats | None = None
+    """With these, each point is a bar from one to the next."""
+    logarithmic: bool = False
+    panels: tuple[Panel, ...] = ()
 
 
 class Map(NamedTuple):
@@ -68,7 +81,8 @@ Chart = Curves | Map | Bars
 def level_range(levels: Floats, deepest: int = DEEPEST_DB, lost: float = 0.05) -> tuple[int, int]:
     """Return round levels that hold the top, and all but the lowest share."""
     top = 10 * int(np.ceil(levels.max() / 10 - 1e-3))
-    ordered = np.sort(levels.ravel()[:: levels.size // 10_000 | 1])
+    heard = levels[levels > SILENCE_DB] if levels.max() > SILENCE_DB else levels.ravel()
+    ordered = np.sort(heard[:: heard.size // 10_000 | 1])
     depth = min(max(top - ordered[int(lost * len(ordered))], SHALLOWEST_DB), deepest)
     return top - 10 * int(np.ceil(depth / 10)), top
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from chirpdft.analysis import pooling
 from chirpdft.analysis.grid import decibels
 from chirpdft.display import charts
-from chirpdft.display.charts import Axis, Bars, Chart, Curves, Map
+from chirpdft.display.charts import Axis, Bars, Chart, Curves, Map, Panel
 from chirpdft.units import engineering
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -71,6 +71,13 @@ def _fill(figure: Figure, chart: Chart, title: str, logarithmic: bool) -> Axes:
     if isinstance(chart, Bars):
         longest = min(max(map(len, chart.rows)), _LONGEST_ROW_NAME)
         figure.subplots_adjust(left=0.05 + 0.0075 * longest, right=0.93)
+    if isinstance(chart, Curves) and chart.panels:
+        figure.set_figheight(INCHES[1] + 1.4 * len(chart.panels))
+        figure.subplots_adjust(bottom=0.09, top=0.94, hspace=0.1)
+        stacked = figure.subplots(
+            1 + len(chart.panels), sharex=True, height_ratios=[2.6] + [1] * len(chart.panels)
+        )
+        return _draw(list(stacked), None, chart, title, logarithmic)
     if not isinstance(chart, Map):
         return _draw([figure.add_subplot()], None, chart, title, logarithmic)
     figure.set_figheight(INCHES[1] + 3.6 * (len(chart.names) - 1))
@@ -85,7 +92,10 @@ def _draw(
     panels: list[Axes], key: Axes | None, chart: Chart, title: str, logarithmic: bool
 ) -> Axes:
     if isinstance(chart, Curves):
-        _curves(panels[0], chart, logarithmic)
+        _curves(panels[0], chart, logarithmic or chart.logarithmic)
+        for axes, panel in zip(panels[1:], chart.panels, strict=False):
+            _panel(axes, panel, chart)
+        _label(panels[-1].xaxis, chart.x_axis)
     elif isinstance(chart, Map):
         _map(panels, key, chart, logarithmic)
     else:
@@ -120,17 +130,31 @@ def _label(ruler: Ruler, axis: Axis) -> None:
 
 
 def _curves(axes: Axes, chart: Curves, logarithmic: bool) -> None:
-    ends = charts.edges(chart.x, 1, logarithmic)
+    ends = charts.edges(chart.x if chart.edges is None else chart.edges, 1, logarithmic)
     shown = chart.x >= ends[0]
     bottom, top = charts.level_range(chart.y[:, shown])
     marker = "." if len(chart.x) < 100 else ""
     for number, line in enumerate(chart.y[:64]):
         name = _plain(chart.names[number]).lstrip("_") if number < len(PALETTE) else None
         colour = PALETTE[number % len(PALETTE)]
-        axes.plot(chart.x[shown], line[shown], color=colour, lw=0.9, marker=marker, label=name)
+        if chart.edges is None:
+            axes.plot(chart.x[shown], line[shown], color=colour, lw=0.9, marker=marker, label=name)
+        else:
+            shares = (np.array([number, number + 1]) / len(chart.y) * 0.88 + 0.06)[:, np.newaxis]
+            low, high = chart.edges[:-1], chart.edges[1:]
+            is_log = logarithmic and low[0] > 0
+            left, right = low * (high / low) ** shares if is_log else low + (high - low) * shares
+            axes.bar(
+                left,
+                (line - bottom + 5).clip(0),
+                right - left,
+                bottom - 5,
+                align="edge",
+                color=colour,
+                label=name,
+            )
     axes.set_xscale("log" if logarithmic and ends[0] > 0 else "linear")
     axes.set(xlim=ends, ylim=(bottom - 5, top + (top - bottom) / 6), ylabel=_title(chart.y_axis))
-    _label(axes.xaxis, chart.x_axis)
     axes.grid()
     if len(chart.y) > 1:
         corner: dict[str, Any] = {
@@ -140,6 +164,15 @@ def _curves(axes: Axes, chart: Curves, logarithmic: bool) -> None:
         }
         axes.legend(frameon=False, ncols=4, borderaxespad=0, **corner)
     _marks(axes, chart)
+
+
+def _panel(axes: Axes, panel: Panel, chart: Curves) -> None:
+    for line, colour in zip(panel.y, PALETTE, strict=False):
+        axes.plot(chart.x, line, color=colour, lw=0.9)
+    spare = (panel.ticks[-1] - panel.ticks[0]) / 20
+    axes.set(ylim=(panel.ticks[0] - spare, panel.ticks[-1] + spare), yticks=panel.ticks)
+    axes.set_ylabel(_title(panel.axis))
+    axes.grid()
 
 
 def _marks(axes: Axes, chart: Curves) -> None:

@@ -5,6 +5,7 @@ Rich could lay these out, but importing it takes as long as analysing a short fi
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from chirpdft.display.terminal import cells, safe, styled, width
 
@@ -34,6 +35,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -
     gap = 3 if sum(widths) + 3 * len(widths) <= width() else 1
     lines = [row_of(row, widths, left, gap) for row in texts]
     return [styled(lines[0], "bold"), *lines[1:]]
+
+
+def columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    """A long, narrow table, cut into as many parts side by side as fit."""
+    each = sum(max(map(len, column)) + 3 for column in zip(header, *rows, strict=True))
+    height = -(-len(rows) // max(min((width() + 2) // each, len(rows) // 4), 1))
+    parts = [rows[at : at + height] for at in range(0, len(rows), height)]
+    lines = zip_longest(*parts, fillvalue=[""] * len(header))
+    return table(
+        [*header] * len(parts), ([cell for row in line for cell in row] for line in lines), 0
+    )
 
 
 def row_of(texts: Sequence[str], widths: Sequence[int], left: int, gap: int = 2) -> str:

@@ -29,8 +29,15 @@ def draw(chart: Chart | None, logarithmic: bool) -> list[str]:
 
 
 def _curves(chart: Curves, logarithmic: bool) -> list[str]:
-    edges = charts.edges(chart.x, width() - _MARGIN - 2, logarithmic)
-    levels = _onto(chart.x, chart.y.max(axis=0), edges)
+    places, logarithmic = (
+        chart.x if chart.edges is None else chart.edges,
+        logarithmic or chart.logarithmic,
+    )
+    edges = charts.edges(places, width() - _MARGIN - 2, logarithmic)
+    if chart.edges is None:
+        levels = _onto(chart.x, chart.y.max(axis=0), edges)
+    else:
+        levels = chart.y.max(axis=0)[np.searchsorted(places, (edges[:-1] + edges[1:]) / 2) - 1]
     bottom, top = charts.level_range(levels)
     step = 5 * math.ceil((top - bottom) / CURVE_ROWS / 5)
     eighths = np.ceil(8 * (CURVE_ROWS + (levels - top) / step) - 0.01).clip(0).astype(int)

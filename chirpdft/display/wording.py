@@ -9,25 +9,39 @@ from chirpdft.display import layout
 from chirpdft.display.charts import Axis
 from chirpdft.reading.streaming.source import FULL_SCALE, numbered
 from chirpdft.reports import Input
-from chirpdft.units import engineering, listed, plural
+from chirpdft.units import DAY, MONTH, engineering, listed, plural
 
 MOST_ROWS = 40
 """A longer table is left to `--json` or `-o`."""
+
+SLOW_RATE = 0.2
+"""Below this many samples a second, frequencies are shown as periods."""
+
+CYCLE_SAMPLES = 48
+"""An axis counts cycles in the unit of so many samples: days for hourly ones, years for weekly."""
 
 _LONGEST_UNIT = 6
 
 
 class Words:
-    def __init__(self, read: Input) -> None:
+    def __init__(self, read: Input, unit: str | None = None) -> None:
+        """`unit` is that of the result, if it is not the input's."""
         self.input = read
         self.rate, self.channels = self.input.rate, self.input.channels
-        unit = self.input.unit or ""
+        unit = unit or read.unit or ""
         self.unit = unit if len(unit) <= _LONGEST_UNIT else ""
         self.db_unit = {FULL_SCALE: "dBFS", "V": "dBV"}.get(self.unit, "dB")
+        self._is_slow = bool(self.rate and self.rate < SLOW_RATE)
+        self.per_hertz, self._cycle = (
+            _calendar(CYCLE_SAMPLES / self.rate) if self.rate and self._is_slow else (1.0, "")
+        )
+        """A slow signal's axis counts cycles in a unit that suits its sampling."""
 
     def frequency(self, value: float, spacing: float = 0.0) -> str:
         """Given the bins' spacing, show a hundredth of it. Audio tones are known in hertz."""
         digits = math.ceil(math.log10(abs(value) / spacing + 1)) + 2 if spacing else 6
+        if self._is_slow and abs(value) > 1e-300:
+            return _long(1 / value, min(max(digits - 1, 3), 4))
         if self.input.center and not spacing:
             digits += math.ceil(math.log10(abs(self.input.center) / (self.rate or 1) + 1))
         digits = min(max(digits, 4), 12)
@@ -39,20 +53,28 @@ class Words:
         return " to ".join(map(self.frequency, ends or ()))
 
     def width(self, value: float) -> str:
+        if self._is_slow:
+            return f"{value * self.per_hertz:.4g} cycles per {self._cycle}"
         return engineering(value, "Hz") if self.rate else f"{value:.4g} cycles per sample"
 
     def time(self, value: float) -> str:
         if not self.rate:
             return f"{value:,.0f}"
-        return f"{value:.3f} s" if self.rate <= 2e5 and value >= 0.1 else self.length(value)
+        return (
+            f"{value:.3f} s"
+            if SLOW_RATE <= self.rate <= 2e5 and value >= 0.1
+            else self.length(value)
+        )
 
     def length(self, value: float) -> str:
         if not self.rate:
             return f"{value:,.0f}"
+        if self._is_slow:
+            return _long(value, 4, trim=True)
         return engineering(value, "s", 3 + (value >= 1)) if value < 1000 else f"{value:,.0f} s"
 
     def amplitude(self, value: float) -> str:
-        if self.unit in ("V", "A", "Pa", "W", "N", "T", "m"):
+        if self.unit in ("V", "A", "Pa", "W", "N", "T", "m", "m/s"):
             return engineering(value, self.unit)
         return f"{value:#.4g} {'' if self.unit == FULL_SCALE else self.unit}".strip()
 
@@ -65,7 +87,27 @@ class Words:
         """Return when the signal starts and ends."""
         return self.input.start, self.input.start + self.input.samples / (self.rate or 1)
 
+    def slot(self, nominal: float | None, low: float, high: float) -> str:
+        """Name a band by its nominal middle, or else by its edges."""
+        return self.band((low, high)) if nominal is None else self.frequency(nominal)
+
+    def shaping(self, weighting: str | None, integrate: int | None) -> str:
+        times = ("", "integrated once", "integrated twice")[integrate or 0]
+        unit = f", into {self.unit}" if integrate and self.unit not in ("", FULL_SCALE) else ""
+        return "; ".join(
+            filter(None, (weighting and f"{weighting.upper()}-weighting", times + unit))
+        )
+
+    def band_axis(self, weighting: str | None, in_pascals: bool) -> Axis:
+        name = f"{weighting.upper()}-weighted level" if weighting else "RMS level"
+        return Axis(name, "dB SPL" if in_pascals else "dB")
+
+    def channel_names(self) -> tuple[str, ...]:
+        return tuple(map(self.channel, self.channels))
+
     def frequency_axis(self) -> Axis:
+        if self._is_slow:
+            return Axis(f"Cycles per {self._cycle}", "")
         return Axis("Frequency", "Hz") if self.rate else Axis("Cycles per sample", "")
 
     def time_axis(self) -> Axis:
@@ -90,7 +132,12 @@ class Words:
             origin = "" if read.rate_from == "the header" else f", rate from {read.rate_from}"
             seconds = self.length(read.samples / self.rate)
             about = f" around {engineering(read.center, 'Hz', 10)}" if read.center else ""
-            pace = f" at {engineering(self.rate, 'Hz', 7)}{about}, {seconds}{span}{origin}"
+            rate = (
+                f"every {self.length(1 / self.rate)}"
+                if self._is_slow
+                else f"at {engineering(self.rate, 'Hz', 7)}"
+            )
+            pace = f"{',' * self._is_slow} {rate}{about}, {seconds}{span}{origin}"
         else:
             pace = f"{span}; no rate is known, so frequencies are in cycles per sample (see --rate)"
         notes = f"; {'; '.join(read.notes)}" if read.notes else ""
@@ -114,6 +161,22 @@ class Words:
         lines = layout.table(["Channel", *header][first:], shown, left=1 - first) if rows else []
         more = f"and {total - len(rows):,} more; --json lists them all"
         return lines + (layout.paragraph(more, "dim") if total > len(rows) else [])
+
+
+def _calendar(seconds: float) -> tuple[float, str]:
+    """Return the unit that people give such a time in, and its name."""
+    steps = ((330 * DAY, 12 * MONTH, "year"), (2 * DAY, DAY, "day"), (7200, 3600.0, "hour"))
+    return next(
+        ((size, name) for least, size, name in steps if abs(seconds) >= least), (60.0, "minute")
+    )
+
+
+def _long(seconds: float, digits: int, trim: bool = False) -> str:
+    size, name = _calendar(seconds) if abs(seconds) >= 120 else (1.0, "second")
+    number = f"{seconds / size:{'' if trim else '#'}.{digits}g}".rstrip(".")
+    number = f"{seconds / size:,.0f}" if "e+" in number else number
+    short = {"second": "s", "minute": "min", "hour": "h"}
+    return f"{number} {short.get(name, name + 's' * (number != '1'))}"
 
 
 def factors(primes: Sequence[int]) -> str:

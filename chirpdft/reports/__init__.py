@@ -38,6 +38,7 @@ class Input:
     notes: tuple[str, ...]
     center: float | None
     """The frequency that 0 Hz stands for. Those of a report have it added."""
+    scale: float | None
 
 
 @report

@@ -1,6 +1,6 @@
-"""The reports of `transform`, `zoom`, `psd` and `spectrogram`."""
+"""The reports of `transform`, `zoom`, `envelope`, `psd` and `spectrogram`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from chirpdft.notation import Band
 from chirpdft.reports import Report, report
@@ -13,6 +13,12 @@ class Place:
     channel: str
     frequency: float
     db: float
+    period: float | None = field(init=False)
+    """In seconds, or in samples if no rate is known. At 0 Hz there is none."""
+
+    def __post_init__(self) -> None:
+        period = 1 / abs(self.frequency) if abs(self.frequency) > 1e-300 else None
+        object.__setattr__(self, "period", period)
 
 
 @dataclass(frozen=True)
@@ -51,21 +57,37 @@ class Windowed(Report):
 
 
 @report
-class SpectrumReport(Windowed):
+class Shaped(Report):
+    weighting: str | None
+    integrate: int | None
+    unit: str | None
+    """That of the result, which integration changes."""
+
+
+@report
+class WithPeaks(Windowed):
+    peaks: tuple[Peak, ...]
+
+
+@report
+class EnvelopeReport(WithPeaks):
+    carrier: Band | None
+
+
+@report
+class SpectrumReport(WithPeaks, Shaped):
     length: int
     factors: tuple[int, ...]
     algorithm: str
     kernels: str
     levels: tuple[Level, ...]
-    peaks: tuple[Peak, ...]
 
 
 @report
-class ZoomReport(Windowed):
+class ZoomReport(WithPeaks):
     band: Band
     points: int
     radius: tuple[float, float]
-    peaks: tuple[Peak, ...]
 
 
 @report
@@ -77,7 +99,8 @@ class Segmented(Windowed):
 
 
 @report
-class PsdReport(Segmented):
+class PsdReport(Segmented, Shaped):
+    average: str
     levels: tuple[Level, ...]
     peaks: tuple[DensityPeak, ...]
 

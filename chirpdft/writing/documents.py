@@ -8,6 +8,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
+from numpy.typing import NDArray
 
 from chirpdft.errors import ChirpdftError
 from chirpdft.units import size
@@ -30,6 +31,8 @@ class Document(NamedTuple):
     """The field that an NPY or WAV file holds."""
     text: Callable[[], list[str]] = list
     """The lines of a TXT file."""
+    sound: Callable[[], NDArray[Any]] | None = None
+    """Returns the samples of a WAV file, if they are not the main field."""
 
 
 def extension(path: str) -> str:
@@ -98,7 +101,8 @@ def _json(document: Document, file: IO[bytes]) -> None:
 
 def _wav(document: Document, file: IO[bytes]) -> None:
     """32-bit float, so that nothing is rounded to a coarser grid or clipped on the way out."""
-    samples, rate = document.fields[document.main], round(document.fields["rate"])
+    samples = document.sound() if document.sound else document.fields[document.main]
+    rate = round(document.fields["rate"])
     dtype = np.dtype("<c8" if samples.dtype.kind == "c" else "<f4")
     total = samples.size * dtype.itemsize
     frame = total // len(samples)

@@ -25,6 +25,8 @@ CALLS = {
     "measure --harmonics 4": ("measure", {"harmonics": 4}),
     "goertzel --bins 697,1209": ("tones", {"frequencies": np.array([697, 1209])}),
     "goertzel --index 18 --block 205": ("tones", {"frequencies": 18, "index": True, "block": 205}),
+    "bands --fraction 1 --weighting a": ("bands", {"fraction": 1, "weighting": "a"}),
+    "envelope --carrier 300:900": ("envelope", {"carrier": (300, 900)}),
     "dtmf --strict": ("dtmf", {"strict": True}),
 }
 
@@ -70,7 +72,7 @@ def test_paths_signals_and_arrays_agree(call, capfd):
     _, function, x = call
     x.flags.writeable = False
     sources = function("in.wav"), function(chirpdft.read("in.wav")), function(x, rate="8k")
-    first, *others = (plain(result) | {"input": None} for result in sources)
+    first, *others = (plain(result) | {"input": None, "unit": None} for result in sources)
     assert others == [first, first]
     assert capfd.readouterr() == ("", "")
 

@@ -17,6 +17,8 @@ READERS = [
     "psd",
     "spectrogram",
     "measure",
+    "bands",
+    "envelope",
 ]
 
 DAMAGED = {

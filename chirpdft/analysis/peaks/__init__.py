@@ -16,6 +16,7 @@ from chirpdft.analysis.peaks import prominence
 from chirpdft.analysis.peaks.prominence import Scatter, Summit
 from chirpdft.analysis.peaks.search import ABOVE_NOISE, DEPTH, Search
 from chirpdft.analysis.segments import Segments
+from chirpdft.analysis.shaping import Shaping
 from chirpdft.kernels.arrays import Floats
 from chirpdft.notation import EVERYTHING, Band
 
@@ -24,6 +25,7 @@ __all__ = ["ABOVE_NOISE", "DEPTH", "Line", "find", "find_between", "of_density"]
 HIGHEST_SIDELOBE = 0.35
 """No burst, fade or decay has one above this share of its peak."""
 
+FLAT = Shaping()
 _SPARE_ROUNDS = 12
 
 
@@ -33,22 +35,31 @@ class Line(NamedTuple):
     phase: float
 
 
-def find(spectrum: Dft, channel: int, count: int) -> tuple[complex, list[Line]]:
+def find(
+    spectrum: Dft, channel: int, count: int, shaping: Shaping = FLAT
+) -> tuple[complex, list[Line]]:
     """Return a channel's DC offset, and its peaks within the band, strongest first.
 
-    If nothing stands out, the highest point is given. The offset counts only if it is alone.
+    If nothing stands out, the highest point is given. The offset counts only if it is alone. The
+    tones are fitted to the plain spectrum, and ranked and read under the shaping.
     """
     grid, levels = spectrum.grid, _rising(spectrum.grid, spectrum.amplitudes[channel])
     summits = _summits(spectrum, levels) if count else []
-    search = Search(spectrum, channel, [round(s.position) for s in summits if s.width <= 2])
+    search = Search(
+        spectrum, channel, [round(s.position) for s in summits if s.width <= 2], shaping
+    )
     for _ in range(2 * count + _SPARE_ROUNDS):
         if not count or not search.advance(count):
             break
     search.polish()
     lines = [Line(*line) for line in search.lines()]
-    for summit in summits:
+
+    def weighed(frequency: float, amplitude: float) -> float:
+        return amplitude * float(shaping.gain(np.array([frequency]))[0])
+
+    for summit in sorted(summits, key=lambda s: -weighed(s.position * grid.spacing, s.power**0.5)):
         frequency, amplitude = summit.position * grid.spacing, math.sqrt(summit.power)
-        if sum(line.amplitude > amplitude for line in lines) >= count:
+        if sum(weighed(*line[:2]) > weighed(frequency, amplitude) for line in lines) >= count:
             break
         is_known = any(_explains(line, summit, spectrum, levels) for line in lines)
         inside = grid.band[0] <= frequency <= grid.band[1]
@@ -57,7 +68,13 @@ def find(spectrum: Dft, channel: int, count: int) -> tuple[complex, list[Line]]:
             lines.append(Line(frequency, amplitude, cmath.phase(value)))
     if count and not lines and search.take_highest():
         lines = [Line(*max(search.lines(), key=lambda line: line[1]))]
-    offset = search.offset()
+    offset = search.offset() * shaping.is_flat
+    if not shaping.is_flat:
+        values = shaping.response(np.array([line.frequency for line in lines]))
+        values *= [cmath.rect(*line[1:]) for line in lines]
+        lines = [
+            Line(line.frequency, *cmath.polar(v)) for line, v in zip(lines, values, strict=True)
+        ]
     if count and not lines and offset and 0 in grid.bins():
         lines = [Line(0.0, abs(offset), cmath.phase(offset))]
     return offset, sorted(lines, key=lambda line: -line.amplitude)[:count]
@@ -72,12 +89,12 @@ def find_between(spectrum: Dft, channel: int, band: Band, count: int) -> list[Li
 
 
 def of_density(
-    line: Floats, segments: Segments, count: int, floor: float
+    line: Floats, segments: Segments, averages: float, count: int, floor: float
 ) -> list[tuple[float, float]]:
     """Return the frequency and density of the highest peaks of an averaged spectrum in its band."""
     grid, window = segments.grid, segments.window
     levels = _rising(grid, line)
-    scatter = Scatter(segments.averages, segments.resolution / grid.spacing * (2 - window.is_flat))
+    scatter = Scatter(averages, segments.resolution / grid.spacing * (2 - window.is_flat))
     stronger: list[Summit] = []
     found: list[tuple[float, float]] = []
     for summit in prominence.find(

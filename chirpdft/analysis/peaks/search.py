@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chirpdft.analysis.dft import Dft
 from chirpdft.analysis.peaks.fitting import EDGE, REACH, Model, Tone
+from chirpdft.analysis.shaping import Shaping
 from chirpdft.kernels.arrays import Floats, Indices, Mask, Samples
 
 DEPTH = 10 ** (-140 / 20)
@@ -47,8 +48,9 @@ _FEWEST_FOR_NOISE = 64
 
 
 class Search:
-    def __init__(self, spectrum: Dft, channel: int, prominent: list[int]) -> None:
+    def __init__(self, spectrum: Dft, channel: int, prominent: list[int], shaping: Shaping) -> None:
         """`prominent` are bins that are known to stand out."""
+        self._shaping = shaping
         self.model = model = Model(spectrum, channel)
         self._spectrum, self._levels = spectrum, spectrum.amplitudes[channel]
         grid, band = spectrum.grid, spectrum.grid.bins()
@@ -114,10 +116,13 @@ class Search:
 
     def advance(self, count: int) -> bool:
         """Take the best candidate that stands above its surroundings, if it may join so many."""
-        sizes = sorted(abs(tone.value) for tone in self.listed()) if self.count() >= count else []
+        listed = self.listed() if self.count() >= count else []
+        sizes = np.sort(
+            [abs(t.value) for t in listed] * self._gain(np.array([t.position for t in listed]))
+        )
         least = sizes[-count] * _SCALLOP if len(sizes) >= count else 0.0
         positions = self._bins * self.model.per_bin
-        while (best := self._best(positions)) is not None and abs(self._left[best]) > least:
+        while (best := self._best(positions, least)) is not None:
             self._spent[best] = True
             if self._stands_out(positions[best], abs(self._left[best])):
                 self._take_near(best)
@@ -137,13 +142,18 @@ class Search:
             self._take_near(best)
         return bool(self.count())
 
-    def _best(self, positions: Floats) -> int | None:
+    def _gain(self, positions: Floats) -> Floats:
+        return self._shaping.gain(positions * (self._spectrum.grid.rate / self._spectrum.samples))
+
+    def _best(self, positions: Floats, least: float = 0.0) -> int | None:
         # A tone outside the band matters only through what it may leak into it.
         beyond = np.maximum(1, np.maximum(self._band[0] - positions, positions - self._band[1]))
         levels = np.abs(self._left)
         lit = self._alone | (levels > self._shadows(positions))
         merits = np.where(~self._spent & self._is_free(positions) & lit, levels, 0) / beyond
-        return int(merits.argmax()) if merits.max() > self._floor else None
+        # Strong tones still go first, since their skirts cover the ones that shaping favours.
+        wanted = (merits > self._floor) & (levels * self._gain(positions) > least)
+        return int((merits * wanted).argmax()) if wanted.any() else None
 
     def _take_near(self, probe: int) -> None:
         near = self.model.around(self._bins[probe] * self.model.per_bin, _NEAR_BINS)

@@ -6,18 +6,13 @@ import click
 
 from chirpdft import __version__
 
-NAMES = (
-    "transform",
-    "goertzel",
-    "explain",
-    "dtmf",
-    "zoom",
-    "psd",
-    "spectrogram",
-    "measure",
-    "inverse",
-    "convolve",
-)
+GROUPS = {
+    "Start here": ("transform", "goertzel", "explain"),
+    "Measure": ("measure", "bands", "transfer", "envelope", "dtmf"),
+    "Look closer, or for longer": ("psd", "spectrogram", "zoom"),
+    "Make a signal": ("inverse", "convolve"),
+}
+NAMES = tuple(name for names in GROUPS.values() for name in names)
 
 
 class _Lazy(click.Group):
@@ -31,6 +26,15 @@ class _Lazy(click.Group):
             return None
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, NAMES))
+        for title, names in GROUPS.items():
+            commands = filter(None, (self.get_command(ctx, name) for name in names))
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(f"{c.name:{width}}", c.get_short_help_str(64)) for c in commands]
+                )
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

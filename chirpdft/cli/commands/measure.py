@@ -29,7 +29,7 @@ from chirpdft.writing.documents import RECORDS
     options.log_frequency,
 )
 def command(request: Request, **settings: Any) -> None:
-    """Distortion and noise of a steady tone.
+    """How distorted: THD and noise of a tone.
 
     THD, THD+N, SNR, SINAD, SFDR and ENOB, from a sine fit to the stretch in which the tone is
     steady. It need not sit on a bin, and may drift.

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from chirpdft.analysis.welch import AVERAGES
 from chirpdft.api.psd import psd
 from chirpdft.cli import options
 from chirpdft.cli.declaring import analysis, run
@@ -12,7 +13,15 @@ from chirpdft.display.pages.spectra import PSD
 from chirpdft.writing.documents import ARRAYS
 
 
-@analysis("psd", ARRAYS, options.segments, options.peaks, options.log_frequency)
+@analysis(
+    "psd",
+    ARRAYS,
+    options.segments,
+    options.option("--average", AVERAGES, "mean (default), or max to hold bursts.", default="mean"),
+    options.shaping,
+    options.peaks,
+    options.log_frequency,
+)
 def command(request: Request, **settings: Any) -> None:
     """Power spectral density, by Welch's averaging.
 

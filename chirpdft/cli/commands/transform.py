@@ -18,6 +18,8 @@ from chirpdft.writing.documents import ARRAYS
     ARRAYS,
     options.option("--length", notation.COUNT, "Pad with zeros, or cut, to this many samples."),
     options.window("rectangular"),
+    options.detrend,
+    options.shaping,
     options.band(),
     options.peaks,
     options.method,

@@ -25,6 +25,7 @@ from chirpdft.writing.documents import ARRAYS
         default="1",
     ),
     options.window("rectangular"),
+    options.detrend,
     options.peaks,
     options.log_frequency,
 )

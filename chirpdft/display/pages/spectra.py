@@ -1,7 +1,8 @@
-"""The pages of `transform`, `zoom`, `psd` and `spectrogram`."""
+"""The pages of `transform`, `zoom`, `envelope`, `psd` and `spectrogram`."""
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from chirpdft.analysis.grid import SILENCE_DB
@@ -9,12 +10,14 @@ from chirpdft.display import layout, wording
 from chirpdft.display.pages import Page
 from chirpdft.display.wording import Words
 from chirpdft.reports.spectra import (
+    EnvelopeReport,
     Place,
     PsdReport,
     Segmented,
     SpectrogramReport,
     SpectrumReport,
     Windowed,
+    WithPeaks,
     ZoomReport,
 )
 from chirpdft.units import plural
@@ -54,7 +57,7 @@ def _shown(peaks: Sequence[_P]) -> Sequence[_P]:
     return shown[: 2 * _ROWS_ON_SCREEN]
 
 
-def _peak_table(report: SpectrumReport | ZoomReport, words: Words) -> list[str]:
+def _peak_table(report: WithPeaks, words: Words) -> list[str]:
     rows: list[tuple[str, ...]] = [
         (
             peak.channel,
@@ -68,7 +71,7 @@ def _peak_table(report: SpectrumReport | ZoomReport, words: Words) -> list[str]:
 
 
 def _strongest(
-    report: SpectrumReport | ZoomReport | PsdReport | SpectrogramReport, unit: str = ""
+    report: WithPeaks | PsdReport | SpectrogramReport, unit: str = ""
 ) -> tuple[str, ...]:
     words = Words(report.input)
     for peak in report.peaks:
@@ -81,12 +84,13 @@ def _densest(report: PsdReport) -> tuple[str, ...]:
 
 
 def _transform(report: SpectrumReport, plot: list[str]) -> list[str]:
-    words, spare = Words(report.input), report.length - report.input.samples
+    words, spare = Words(report.input, report.unit), report.length - report.input.samples
     change = f" (padded with {plural(spare, 'zero')})" if spare > 0 else ""
     facts = [
         ("Length", wording.length(report.length, report.factors) + change),
         ("Method", f"{report.algorithm}, on the {report.kernels} kernels"),
         ("Window", _window(report, words)),
+        ("Applied", words.shaping(report.weighting, report.integrate)),
         _levels(report, words),
     ]
     return layout.sections(
@@ -114,6 +118,17 @@ def _zoom(report: ZoomReport, plot: list[str]) -> list[str]:
     )
 
 
+def _envelope(report: EnvelopeReport, plot: list[str]) -> list[str]:
+    read, words = Words(report.input), Words(replace(report.input, center=None))
+    facts = [
+        ("Carrier", read.band(report.carrier) or "the whole signal"),
+        ("Window", f"{report.window}; resolution {words.width(report.resolution)}"),
+    ]
+    return layout.sections(
+        layout.facts(read.about_input() + facts), plot, _peak_table(report, words)
+    )
+
+
 def _segments(report: Segmented, words: Words) -> list[tuple[str, str]]:
     left = report.input.samples - report.covered
     rest = f"; the last {plural(left, 'sample')} fill none" if left else ""
@@ -125,8 +140,12 @@ def _segments(report: Segmented, words: Words) -> list[tuple[str, str]]:
 
 
 def _psd(report: PsdReport, plot: list[str]) -> list[str]:
-    words = Words(report.input)
-    unit = f"{words.unit}²/Hz" if words.unit and words.rate else ""
+    words = Words(report.input, report.unit)
+    unit = (
+        f"{f'({words.unit})' if '/' in words.unit else words.unit}²/Hz"
+        if words.unit and words.rate
+        else ""
+    )
     rows: list[tuple[str, ...]] = [
         (
             peak.channel,
@@ -136,7 +155,16 @@ def _psd(report: PsdReport, plot: list[str]) -> list[str]:
         )
         for peak in _shown(report.peaks)
     ]
-    facts = [*words.about_input(), *_segments(report, words), _levels(report, words)]
+    applied = (
+        "the maximum is held" * (report.average == "max"),
+        words.shaping(report.weighting, report.integrate),
+    )
+    facts = [
+        *words.about_input(),
+        *_segments(report, words),
+        ("Applied", "; ".join(filter(None, applied))),
+        _levels(report, words),
+    ]
     table = words.table(["Peak", "Density", "Level"], rows, len(report.peaks))
     return layout.sections(layout.facts(facts), plot, table or ["No peak stands out."])
 
@@ -153,5 +181,6 @@ def _spectrogram(report: SpectrogramReport, plot: list[str]) -> list[str]:
 
 TRANSFORM = Page(_transform, ("Peak", "Level"), _strongest)
 ZOOM = Page(_zoom, ("Peak", "Level"), _strongest)
+ENVELOPE = Page(_envelope, ("Peak", "Level"), _strongest)
 PSD = Page(_psd, ("Peak", "Level"), _densest)
 SPECTROGRAM = Page(_spectrogram, ("Highest", "Level"), _strongest)

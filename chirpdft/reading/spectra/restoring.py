@@ -56,6 +56,16 @@ def restore(
             "Its amplitudes show that a window or padding was applied, and the signal comes back "
             "with it. An NPZ or JSON spectrum records which."
         )
+    if saved.changes:
+        remarks.warnings.append(
+            f"It was made with {' '.join(saved.changes)}, and the signal comes back so changed. "
+            "Transform without that to get it back as it was."
+        )
+    elif saved.changes is None and 0 in bins and saved.values.any() and not values[:, 0].any():
+        remarks.warnings.append(
+            "It is exactly zero at 0 Hz, as after --weighting or --integrate. If either was given, "
+            "the signal comes back so changed. An NPZ or JSON spectrum records which."
+        )
     if saved.samples and saved.samples < length:
         remarks.notes.append(f"the padding after sample {saved.samples:,} is left out")
     return Signal(samples[:, : saved.samples], _rate(saved, length), saved.channels), grid

@@ -38,6 +38,8 @@ class Saved(NamedTuple):
     gain: float | None = None
     """The size of a value over its amplitude, at a bin that is not doubled."""
     center: float | None = None
+    changes: tuple[str, ...] | None = None
+    """The options that made its values differ from the samples' DFT."""
 
 
 def load(path: str) -> Saved:
@@ -112,7 +114,7 @@ def _from_fields(form: str, fields: dict[str, Any]) -> Saved:
     if (version := int(fields["format_version"])) > FORMAT_VERSION:
         raise ChirpdftError(f"Its format, version {version}, is a later one. Upgrade chirpdft.")
     rate = math.nan if fields["rate"] is None else float(fields["rate"])
-    center = math.nan if fields.get("center") is None else float(fields["center"])
+    center = _given(fields, "center")
     return Saved(
         form,
         tuple(map(str, fields["channels"])),
@@ -123,8 +125,19 @@ def _from_fields(form: str, fields: dict[str, Any]) -> Saved:
         bool(fields["complex"]),
         str(fields["window"]),
         None if math.isnan(rate) else rate,
-        center=None if math.isnan(center) else center,
+        center=None if center is None else float(center),
+        changes=tuple(
+            f"--{name} {value}"
+            for name in ("scale", "weighting", "integrate")
+            if (value := _given(fields, name))
+        ),
     )
+
+
+def _given(fields: dict[str, Any], name: str) -> Any:
+    """A field may be absent from an older file. An NPZ has NaN for none."""
+    value = np.asarray(fields.get(name)).item()
+    return None if isinstance(value, float) and math.isnan(value) else value
 
 
 def _from_csv(file: IO[bytes]) -> Saved:

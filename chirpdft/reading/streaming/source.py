@@ -40,6 +40,8 @@ class Options(NamedTuple):
     decimal: str | None = None
     skip_rows: int = 0
     center: float | None = None
+    scale: float | None = None
+    unit: str | None = None
 
     def check(self) -> None:
         """Refuse values that no file could make sense of."""
@@ -48,6 +50,9 @@ class Options(NamedTuple):
             "rate and duration must be positive": not all(positive),
             "start and skip_rows cannot be negative": not (self.start >= 0 <= self.skip_rows),
             f"fill must be one of {', '.join(FILLS)}": self.fill not in (None, *FILLS),
+            "scale must be finite and not zero": not 1e-100
+            < abs(1 if self.scale is None else self.scale)
+            < 1e100,
             "center must be finite": not abs(self.center or 0) < 1e100,
             "decimal must be point or comma": self.decimal not in (None, *DECIMALS),
             "time_unit must be such as s, ms or us": not seconds_in(self.time_unit or "s"),

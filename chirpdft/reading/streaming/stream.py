@@ -29,6 +29,12 @@ class Stream:
 
     def __init__(self, name: str, source: Source, options: Options, remarks: Remarks) -> None:
         self.name, self.format, self.unit, self.remarks = name, source.format, source.unit, remarks
+        self.scale = options.scale
+        if options.scale or options.unit:
+            self.unit = options.unit or ""
+            source = source._replace(scale=source.scale * (options.scale or 1))
+        if options.scale:
+            remarks.notes.append(f"multiplied by {options.scale:.9g}")
         self.rate = options.rate or source.rate
         self.rate_from = "--rate" if options.rate else source.rate_from if source.rate else None
         self.complex = source.complex or source.paired or options.iq
@@ -85,6 +91,7 @@ class Stream:
             self.unit or None,
             tuple(self.remarks.notes),
             self.center,
+            self.scale,
         )
 
     def warnings(self) -> tuple[str, ...]:
@@ -173,10 +180,10 @@ class Stream:
                 block = np.multiply(raw, source.scale, dtype=kind, order="C", casting="unsafe")
                 extremes = block.view(float) if source.complex else raw
                 peak = max(float(extremes.max()), -float(extremes.min()))
-            if not peak <= LARGEST:
+            if not peak * abs(source.scale) <= LARGEST:
                 self._refuse_values(block, at, filler is not None)
             if peak >= source.ceiling:
-                self._clipped += _flat_tops(block, source.ceiling * source.scale)
+                self._clipped += _flat_tops(block, source.ceiling * abs(source.scale))
             at += block.shape[1]
             yield from filler.feed(block) if filler else (block,)
         if filler:
