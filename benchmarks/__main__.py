@@ -1,4 +1,4 @@
-"""python -m benchmarks [NAME...]"""
+"""python -m benchmarks [--quick] [NAME...]"""
 
 import contextlib
 import os
@@ -7,14 +7,16 @@ import sys
 import tempfile
 from importlib import import_module
 
-ENGINE = ("first_call", "repeated", "sweep")
-NAMES = (*ENGINE, "commands", "text", "long_files", "archives", "dtmf", "dtmf_scores")
+ENGINE = ("first_call", "short", "repeated")
+NAMES = (*ENGINE, "sweep", "commands", "text", "long_files", "archives", "dtmf", "dtmf_scores")
 
-names = sys.argv[1:] or NAMES
+flags = [word for word in sys.argv[1:] if word == "--quick"]
+names = [word for word in sys.argv[1:] if word not in flags]
+names = names or ((*ENGINE, "long_files") if flags else NAMES)
 if not set(names) <= set(NAMES):
     sys.exit(f"Choose from {', '.join(NAMES)}.")
 if len(names) > 1:  # a process each, so that none inherits another's threads or heap
-    runs = [subprocess.run([sys.executable, "-m", "benchmarks", name]) for name in names]
+    runs = [subprocess.run([sys.executable, "-m", "benchmarks", *flags, name]) for name in names]
     sys.exit(any(run.returncode for run in runs))
 
 print(f"\n== {names[0]}", flush=True)

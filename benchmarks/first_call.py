@@ -10,8 +10,9 @@ import numpy as np
 from benchmarks import measuring, peers
 
 THREADS = 2
-ROUNDS = 3
+ROUNDS = 1 if measuring.QUICK else 3
 LENGTHS = sorted([*measuring.random_lengths(24, 1e5, 1e7, seed=1), 480_000, 2_646_000, 1 << 22])
+LENGTHS = LENGTHS[:22:4] if measuring.QUICK else LENGTHS
 
 
 def once(name, n):

@@ -42,7 +42,16 @@ def main():
     path = recordings.tone_in_noise("in.wav", 600 * RATE, RATE, channels=2)
     for title, line in STREAMED.items():
         ours, decoding = [CHIRPDFT, *line.split(), path], [sys.executable, "-c", DECODE, path]
-        measuring.compare(f"{title} ÷ decoding", ours, decoding, rounds=5)
+        measuring.compare(f"{title} ÷ decoding", ours, decoding, 3 if measuring.QUICK else 5)
+    if shutil.which("sox"):
+        measuring.compare(
+            "spectrogram --plot ÷ SoX",
+            [CHIRPDFT, "spectrogram", path, "--plot", "ours.png"],
+            ["sox", path, "-n", "spectrogram", "-o", "theirs.png"],
+            rounds=3,
+        )
+    if measuring.QUICK:
+        return
     ours = [CHIRPDFT, "transfer", path, "-o", "ours.npy"]
     measuring.compare("transfer ÷ SciPy", ours, [sys.executable, "-c", TRANSFER, path], rounds=1)
     measuring.check(np.load("ours.npy"), np.load("theirs.npy"))
@@ -56,13 +65,6 @@ def main():
             rounds=3,
         )
         measuring.check(np.load("ours.npy"), np.load("theirs.npy"))
-    if shutil.which("sox"):
-        measuring.compare(
-            "spectrogram, 10 minutes, beside SoX",
-            [CHIRPDFT, "spectrogram", path, "--plot", "ours.png"],
-            ["sox", path, "-n", "spectrogram", "-o", "theirs.png"],
-            rounds=3,
-        )
     for minutes in (6, 60):
         recordings.tone_in_noise(path, 60 * minutes * RATE, RATE)
         spectrograms = (f"spectrogram {more}" for more in ("", "--plot out.png", "-o out.npy"))

@@ -12,6 +12,9 @@ import numpy as np
 
 CHIRPDFT = str(Path(sys.executable).with_name("chirpdft"))
 
+QUICK = "--quick" in sys.argv
+"""Fewer cases and rounds, for a rough figure."""
+
 
 def interleaved(calls, rounds=7, seconds=0.02):
     """Return each call's least time. They take turns, so that noise falls on all alike."""

@@ -14,6 +14,7 @@ from chirpdft import kernels
 
 SHAPES = [4096, 48000, 65536, 65537, 99991, 441000, 1 << 20, 1000003, 1 << 22]
 SHAPES += [(512, 1024), (512, 1000)]
+SHAPES = [*SHAPES[:5], *SHAPES[-2:]] if measuring.QUICK else SHAPES
 
 
 def ours(name, x, out):

@@ -24,6 +24,7 @@ __all__ = [
     "psd",
     "read",
     "rfft",
+    "scipy_backend",
     "spectrogram",
     "spectrum",
     "tones",
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from chirpdft.api.spectrum import spectrum
     from chirpdft.api.tones import tones
     from chirpdft.api.transfer import transfer
+    from chirpdft.engine.backend import scipy_backend
     from chirpdft.engine.evaluations import czt, goertzel, zoom
     from chirpdft.engine.filtering import convolve
     from chirpdft.engine.plans import Plan, plan
@@ -64,6 +66,7 @@ else:
     _HOMES = {
         **{f"api.{name}": (name,) for name in _ANALYSES},
         "api.sources": ("read",),
+        "engine.backend": ("scipy_backend",),
         "engine.evaluations": ("czt", "goertzel", "zoom"),
         "engine.filtering": ("convolve",),
         "engine.plans": ("Plan", "plan"),

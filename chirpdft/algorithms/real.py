@@ -17,6 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chirpdft import kernels
+from chirpdft.algorithms.rader import Rader
 from chirpdft.algorithms.shared import work
 from chirpdft.algorithms.shared.lanes import Short, as_columns
 from chirpdft.algorithms.shared.node import Node, Parts
@@ -148,9 +149,19 @@ class Widened:
         return self.inner.method
 
     def run(self, x: Floats, out: Complexes) -> None:
+        if self.is_short:  # its load and its store do both
+            return self.inner.run(x, out)
         bins = np.empty_like(out, order="C", shape=x.shape)
         self.inner.run(x.astype(np.complex128), bins)
         out[...] = bins[..., : out.shape[-1]]
+        return None
+
+    @property
+    def is_short(self) -> bool:
+        inner = self.inner
+        return isinstance(inner, Passes) or (
+            isinstance(inner, Rader) and inner.convolution.is_short
+        )
 
     def work(self) -> work.Work:
         n = self.length

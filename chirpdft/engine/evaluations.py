@@ -57,17 +57,20 @@ def on_spiral(
     return _evaluate(x, points, Polar(inner, -turns(start)), w)
 
 
-def czt(x: ArrayLike, m: int | None = None, w: complex | None = None, a: complex = 1) -> Complexes:
-    """Return Σ x[n]·z^(-n) at z = a·w^(-k) for k below m, along the last axis, as SciPy's `czt`.
+def czt(
+    x: ArrayLike, m: int | None = None, w: complex | None = None, a: complex = 1, *, axis: int = -1
+) -> Complexes:
+    """Return Σ x[n]·z^(-n) at z = a·w^(-k) for k below m, along an axis, as SciPy's `czt`.
 
     By default m is the length and w = exp(-2πi/m), which is the DFT. Each value is right to about
     1e-12 of the sum of its terms' sizes; if one is too large for a double, ValueError is raised.
     See Rabiner, Schafer and Rader, "The Chirp z-Transform Algorithm" (1969).
     """
-    samples = _signal(x)
+    samples = as_samples(x)
+    samples = _signal(samples.swapaxes(axis, -1) if samples.ndim else samples)
     m = samples.shape[-1] if m is None else _count(m)
     ratio = Polar(Fraction(0), turns(1, m)) if w is None else _polar(w, "w")
-    return _evaluate(samples, m, _polar(a, "a"), ratio)
+    return _evaluate(samples, m, _polar(a, "a"), ratio).swapaxes(axis, -1)
 
 
 def _evaluate(x: Samples, m: int, a: Polar, w: Polar) -> Complexes:

@@ -22,6 +22,12 @@ LARGEST_BUTTERFLY = 61
 LONGEST_SWEEP = 1024
 """Longer columns leave room in cache for so few lanes that another sweep is cheaper."""
 
+LONGEST_ALONE, SIDE_BY_SIDE = 128, LANES // 2
+"""Fewer lines than the second leave most lanes idle. So a longer line is split, to fill them."""
+
+LONGEST_IN_A_CROWD, CROWD = 8192, 2 * LANES
+"""So many whole lines are read in long runs, which repays a scratch as large as the cache."""
+
 LONGEST_SHORT_CONVOLUTION, SLOTS_PER_LINE = 65536, 2048
 """A convolution saves three sweeps by staying in one scratch, so it may be far longer, if there
 are lines enough to fill the lanes and to repay so large a scratch."""
@@ -48,7 +54,9 @@ def is_smooth(n: int) -> bool:
     return n == 1 or factorize(n)[-1] <= LARGEST_BUTTERFLY
 
 
-def factored(n: int, real: bool, passes: Family = _best_passes, lines: int = 1) -> Node:
+def factored(
+    n: int, real: bool, passes: Family = _best_passes, lines: int = 1, longest: int = LONGEST_SWEEP
+) -> Node:
     """Plan by Cooley and Tukey's splits, down to butterflies and large primes.
 
     `lines` is the number of such transforms that run side by side, and can share a vector.
@@ -58,9 +66,10 @@ def factored(n: int, real: bool, passes: Family = _best_passes, lines: int = 1) 
         return large_prime(n, real, lines)
     if real and (prime or n < SHORTEST_REAL_SPLIT):
         return Widened(passes(n))
-    if not real and is_smooth(n) and n <= LONGEST_SWEEP:
+    longest = longest if lines >= SIDE_BY_SIDE else LONGEST_ALONE
+    if not real and is_smooth(n) and n <= longest:
         return passes(n)
-    if real and is_smooth(n) and n <= 2 * LONGEST_SWEEP and 2 * passes(n // 2).length == n:
+    if real and is_smooth(n) and n <= 2 * longest and 2 * passes(n // 2).length == n:
         return Halved(passes(n).method, passes(n // 2))
 
     height = _height(n, real, passes)
@@ -146,7 +155,7 @@ def fast_length(n: int) -> int:
 
 def _convolution(n: int, lines: int) -> Convolution:
     longest = min(SLOTS_PER_LINE * lines, LONGEST_SHORT_CONVOLUTION)
-    fits = n <= (longest if lines >= LANES // 2 else LONGEST_SWEEP)
+    fits = n <= (longest if lines >= SIDE_BY_SIDE else LONGEST_SWEEP)
     return _short_convolution(n) if fits else long_convolution(n)
 
 
@@ -164,9 +173,15 @@ def long_convolution(n: int) -> Convolution:
     return Convolution(n, tuple(map(_best_passes, (*heights, rest))))
 
 
-def cheapest(n: int, real: bool) -> Node:
+def crowd(lines: int) -> int:
+    """Return the fewest lines that are planned as so many are."""
+    return max(least for least in (1, SIDE_BY_SIDE, CROWD) if least <= max(lines, 1))
+
+
+def cheapest(n: int, real: bool, lines: int = 1) -> Node:
     """Plan factor by factor, unless one convolution over the whole length costs less."""
-    node = factored(n, real)
+    longest = LONGEST_IN_A_CROWD if lines >= CROWD else LONGEST_SWEEP
+    node = factored(n, real, lines=lines if is_smooth(n) else 1, longest=longest)
     if sum(p > LARGEST_BUTTERFLY for p in factorize(n)) < 2:
         return node
     return min(node, bluestein(n, real), key=lambda candidate: candidate.work().cost)

@@ -121,7 +121,7 @@ class Plan:
 
 
 def plan(n: int, algorithm: str = "auto", *, real: bool = False) -> Plan:
-    """Return the plan that `fft` runs on n points, or with `real` the one that `rfft` runs.
+    """Return the plan that `fft` runs on a line of n points, or with `real` that of `rfft`.
 
     `algorithm` is "auto", a method's name, or one split such as "2x500" (decimation in time) or
     "2x500:frequency". A method that does not fit n raises ValueError, naming those that do.
@@ -134,12 +134,12 @@ def fitting(n: int) -> list[str]:
 
 
 @lru_cache(maxsize=512)
-def tree(n: int, algorithm: str, real: bool) -> Node:
+def tree(n: int, algorithm: str, real: bool, lines: int = 1) -> Node:
     """Return the root of a plan."""
     if not 1 <= n <= LONGEST:
         raise UsageError(f"Cannot plan a length of {n}. Give one from 1 to 10^18.")
     if algorithm == "auto":
-        return planner.cheapest(n, real)
+        return planner.cheapest(n, real, lines)
     if algorithm not in METHODS:
         return _complex_only(lambda n: _split(n, algorithm))(n, real)
     method = METHODS[algorithm]
@@ -153,7 +153,7 @@ def tree(n: int, algorithm: str, real: bool) -> Node:
 
 def runnable(n: int, algorithm: str, real: bool, lines: int = 1) -> Node:
     """Return the root of a plan, unless it would keep the user waiting for minutes needlessly."""
-    node = tree(n, algorithm, real)
+    node = tree(n, algorithm, real, planner.crowd(lines) if algorithm == "auto" else 1)
     if algorithm != "auto":
         best = tree(n, "auto", real)
         slow, quick = (each.work().times(lines).cost / 1e9 for each in (node, best))

@@ -1,6 +1,8 @@
 """`fft`, `ifft`, `rfft` and `irfft`: NumPy's interface on our plans."""
 
+import math
 import operator
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -8,9 +10,7 @@ from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike, NDArray
 
 from chirpdft import kernels
-from chirpdft.algorithms.shared import inverse
-from chirpdft.algorithms.shared.node import Node
-from chirpdft.engine import plans
+from chirpdft.engine import plans, running
 from chirpdft.kernels.arrays import Complexes, Floats, Samples
 from chirpdft.kernels.memory import allocate
 
@@ -21,8 +21,8 @@ _POWERS = {None: 0.0, "backward": 0.0, "ortho": 0.5, "forward": 1.0}
 
 _REAL, _COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
 
-_MOST_AXES = 4
-"""More are merged, since every split adds one and the kernels take a limited number."""
+_SMALL = 4096
+"""Up to here, placing a result costs more than it saves."""
 
 
 def fft(
@@ -97,53 +97,58 @@ def _transform(
     forward: bool,
 ) -> Samples:
     x = np.asarray(a)
-    if n is None:
-        n = 2 * (x.shape[axis] - 1) if real and not forward else x.shape[axis]
-    if n < 1:
-        raise ValueError(f"Invalid number of FFT data points ({n}) specified.")
-    if norm not in _POWERS:
-        raise ValueError(f'Invalid norm value {norm}; should be "backward", "ortho" or "forward".')
-    n, axis = operator.index(n), normalize_axis_index(axis, x.ndim)
+    try:
+        task, axis, taken, shape, dtype = _understood(
+            x.shape, n, axis, norm, algorithm, real, forward
+        )
+    except TypeError:  # it may be only that an argument cannot be a key
+        understood = _understood.__wrapped__(x.shape, n, axis, norm, algorithm, real, forward)
+        task, axis, taken, shape, dtype = understood
     threads = kernels.threads.get() if workers is None else _threads(workers)
-    scale = n ** -(_POWERS[norm] if forward else 1 - _POWERS[norm])
+    is_last = axis == x.ndim - 1
+    x = _conformed(
+        x if is_last else x.swapaxes(axis, -1), taken, _REAL if real and forward else _COMPLEX
+    )
 
-    half = n // 2 + 1 if real else n
-    taken, given = (n, half) if forward else (half, n)
-    x = _conformed(x.swapaxes(axis, -1), taken, _REAL if real and forward else _COMPLEX)
-    shape, dtype = (*x.shape[:-1], given), _REAL if real and not forward else _COMPLEX
-    node = plans.runnable(n, algorithm, real, x.size // taken)
-
-    target = None if out is None else _checked(out, x.ndim, axis, given, dtype)
+    target = None if out is None else _checked(out, x.ndim, axis, shape[-1], dtype)
     if target is not None and _can_work_in(target, shape, dtype, x):
         result = target
     else:
-        result = allocate(x, shape) if dtype is _COMPLEX else np.empty(shape)
+        result = allocate(x, shape, dtype, True) if x.size > _SMALL else np.empty(shape, dtype)
     if x.size:
-        token = kernels.threads.set(threads)
-        try:
-            _run(node, x, result, scale, forward)
-        finally:
-            kernels.threads.reset(token)
+        running.run(task, x, result, threads)
     if out is None or target is None:
-        return result if axis == x.ndim - 1 else result.swapaxes(axis, -1)
+        return result if is_last else result.swapaxes(axis, -1)
     if result is not target:
         np.copyto(target, result)
     return out
 
 
-def _run(node: Node, x: Samples, out: Samples, scale: float, forward: bool) -> None:
-    if x.ndim > _MOST_AXES:
-        x, out = x.reshape(-1, x.shape[-1]), out.reshape(-1, out.shape[-1])
-    if not forward:
-        with np.errstate(all="ignore"):
-            undo = inverse.of_real if out.dtype == _REAL else inverse.of_complex
-            return undo(node, x, out, scale)
-    node.run(x, out)
-    if x.dtype == _REAL:  # DC and Nyquist are real by symmetry; drop the rounding
-        out.imag[..., :: node.length // 2 if node.length % 2 == 0 else node.length] = 0
-    if scale != 1:
-        out *= scale
-    return None
+@lru_cache(maxsize=256, typed=True)
+def _understood(
+    shape: tuple[int, ...],
+    n: int | None,
+    axis: int,
+    norm: Norm,
+    algorithm: str,
+    real: bool,
+    forward: bool,
+) -> tuple[running.Task, int, int, tuple[int, ...], np.dtype[Any]]:
+    """Return the task, its axis, the points that it takes, and its result's shape and type."""
+    if n is None:
+        n = 2 * (shape[axis] - 1) if real and not forward else shape[axis]
+    if n < 1:
+        raise ValueError(f"Invalid number of FFT data points ({n}) specified.")
+    if norm not in _POWERS:
+        raise ValueError(f'Invalid norm value {norm}; should be "backward", "ortho" or "forward".')
+    n, axis = operator.index(n), normalize_axis_index(axis, len(shape))
+    batch = tuple(shape[-1] if i == axis else size for i, size in enumerate(shape[:-1]))
+    plans.runnable(n, algorithm, real, math.prod(batch))
+    scale = n ** -(_POWERS[norm] if forward else 1 - _POWERS[norm])
+    half = n // 2 + 1 if real else n
+    taken, given = (n, half) if forward else (half, n)
+    task = running.Task(batch, n, algorithm, real, forward, scale)
+    return task, axis, taken, (*batch, given), _REAL if real and not forward else _COMPLEX
 
 
 def _conformed(x: NDArray[Any], length: int, dtype: np.dtype[Any]) -> Samples:
@@ -167,14 +172,17 @@ def _checked(out: NDArray[Any], ndim: int, axis: int, length: int, dtype: np.dty
     if not out.flags.writeable:
         raise ValueError("output array is read-only")
     if out.dtype != dtype and not np.can_cast(dtype, out.dtype, "same_kind"):
-        raise TypeError(f"Cannot write a {dtype} result to an output array of {out.dtype}.")
+        raise TypeError(f"Cannot cast a {dtype} result to an output array of {out.dtype}.")
     return out.swapaxes(axis, -1)
 
 
 def _can_work_in(out: Samples, shape: tuple[int, ...], dtype: np.dtype[Any], x: Samples) -> bool:
     plain = type(out) is np.ndarray and out.dtype == dtype and out.flags.aligned
     return (
-        plain and out.shape == shape and out.ndim <= _MOST_AXES and not np.may_share_memory(x, out)
+        plain
+        and out.shape == shape
+        and out.ndim <= running.MOST_AXES
+        and not np.may_share_memory(x, out)
     )
 
 

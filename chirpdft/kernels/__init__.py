@@ -3,10 +3,12 @@
 import os
 import warnings
 from contextvars import ContextVar
+from typing import NamedTuple
 
 import numpy as np
 
-from chirpdft.kernels.arrays import Complexes, Floats, Indices
+from chirpdft.kernels import recording
+from chirpdft.kernels.arrays import Complexes, Floats, Indices, Samples
 from chirpdft.kernels.memory import allocate
 from chirpdft.kernels.phase import Chirp, pack
 from chirpdft.kernels.steps import Step
@@ -42,12 +44,37 @@ def selected() -> str:
 
 def sweep(slots: int, *steps: Step) -> None:
     """Take every column through the steps, in a scratch of so many slots."""
+    if recording.noted(slots, steps):
+        return
     if _chosen == _TWIN:
         from chirpdft.kernels import twin
 
         twin.sweep(steps, slots)
     else:
         _native.sweep(_chosen, steps, slots, threads.get())
+
+
+class Program(NamedTuple):
+    """Recorded sweeps, checked once, that run in one call on contiguous arrays of those sizes."""
+
+    handle: object
+    work: tuple[int, ...]
+    """The bytes in each work array. They are made anew, so that threads can share a program."""
+    tables: tuple[Samples, ...]
+    """What it keeps alive."""
+
+    @classmethod
+    def of(cls, recorded: recording.Recording) -> "Program":
+        handle = _native.prepare(tuple(recorded.sweeps), tuple(recorded.arrays))
+        return cls(handle, tuple(array.nbytes for array in recorded.arrays[2:]), recorded.tables())
+
+    def run(self, x: Samples, out: Samples, most_threads: int) -> None:
+        work = [allocate(x, (size,), np.uint8) for size in self.work] if self.work else ()
+        _native.replay(_chosen, self.handle, (x, out, *work), most_threads)
+
+
+def is_compiled() -> bool:
+    return _chosen != _TWIN
 
 
 def table(chirp: Chirp, count: int, at: Indices | None = None) -> Complexes:

@@ -59,6 +59,12 @@ def untangle(x: Sequence[Pair]) -> list[Pair]:
     return [(x[0] + mirror) * 0.5, ((x[0] - mirror) * 0.5).quarter_turn()]
 
 
+def tangle(x: Sequence[Pair]) -> list[Pair]:
+    """Undo `untangle`."""
+    mirror = x[0] + x[1].quarter_turn()
+    return [x[0] - x[1].quarter_turn(), Pair(mirror.re, -mirror.im)]
+
+
 def _odd(x: Sequence[Pair]) -> list[Pair]:
     """The quick Fourier transform: X[k] and X[-k] share their cosine and sine sums."""
     n = len(x)

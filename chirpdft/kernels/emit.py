@@ -46,6 +46,6 @@ def header(butterflies: dict[str, Any]) -> str:
             "/* Generated from butterflies.py. */",
             "#define EACH_UNROLLED(DO) " + " ".join(f"DO({radix})" for radix in radices),
             *(function(f"butterfly{radix}", "butterfly", radix) for radix in radices),
-            function("untangle", "untangle", 2),
+            *(function(name, name, 2) for name in ("untangle", "tangle")),
         ]
     )

@@ -25,9 +25,9 @@ class Load(NamedTuple):
 
 
 class Store(NamedTuple):
-    """Copy the slots to a complex view."""
+    """Copy the slots to a complex view, or their real parts to a real one."""
 
-    view: Complexes
+    view: Samples
     slots: Indices
     first: int = 0
     conjugate: bool = False
@@ -107,4 +107,12 @@ class Clear(NamedTuple):
     kind: int = 9
 
 
-Step = Load | Store | Multiply | Weigh | Rotate | Butterflies | Untangle | Cross | Add | Clear
+class Tangle(NamedTuple):
+    """Undo `Untangle`."""
+
+    slots: Indices
+    kind: int = 10
+
+
+Transfer = Load | Store | Multiply
+Step = Transfer | Weigh | Rotate | Butterflies | Untangle | Cross | Add | Clear | Tangle

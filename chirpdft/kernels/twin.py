@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from chirpdft.kernels.arrays import Complexes, Floats, Indices
-from chirpdft.kernels.butterflies import Pair, butterfly, untangle
+from chirpdft.kernels.butterflies import Pair, butterfly, tangle, untangle
 from chirpdft.kernels.phase import multiples, phasors, unpack
 from chirpdft.kernels.steps import (
     Add,
@@ -17,6 +17,7 @@ from chirpdft.kernels.steps import (
     Rotate,
     Step,
     Store,
+    Tangle,
     Untangle,
     Weigh,
 )
@@ -47,9 +48,9 @@ def sweep(steps: tuple[Step, ...], slots: int) -> None:
                     _multiply(scratch, rows, _rotation(step, column, factors))
                 case Butterflies():
                     _passes(step, scratch)
-                case Untangle(rows) | Cross(rows):
+                case Untangle(rows) | Tangle(rows) | Cross(rows):
                     halves = rows[0::2], rows[1::2]
-                    mix = butterfly if isinstance(step, Cross) else untangle
+                    mix = {Untangle: untangle, Tangle: tangle, Cross: butterfly}[type(step)]
                     results = mix([Pair(*scratch[:, half]) for half in halves])
                     for half, result in zip(halves, results, strict=True):
                         scratch[0, half], scratch[1, half] = result.re, result.im
@@ -87,7 +88,9 @@ def _transfer(step: Load | Store | Multiply, scratch: Floats, column: int) -> No
     if step.scale != 1:
         re, im = re * step.scale, im * step.scale
     if isinstance(step, Store):
-        view.real, view.imag = re, im
+        view.real = re
+        if np.iscomplexobj(view):
+            view.imag = im
     elif isinstance(step, Load):
         panel[0, step.slots], panel[1, step.slots] = re, im
     else:

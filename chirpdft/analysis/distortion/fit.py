@@ -10,6 +10,7 @@ No sine is taken for each sample. Within a short block each harmonic's envelope 
 model is its values at four nodes times one fixed matrix of waves.
 """
 
+import copy
 import math
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chirpdft.analysis.distortion.stretch import Stretch
+from chirpdft.analysis.sharing import shared
 from chirpdft.engine import planner
 from chirpdft.engine.transforms import rfft
 from chirpdft.kernels.arrays import Complexes, Floats, Indices
@@ -31,7 +33,7 @@ TAPERED, TAPER_BETA = 8, 16.0
 
 _NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4) / -2 + 0.5
 _LONGEST_BLOCK, _FEWEST_BLOCKS = 2048, 32
-_MOST_ROUNDS = 20
+_MOST_ROUNDS, _RUN_PIECES = 20, 16
 
 
 class Fit(NamedTuple):
@@ -57,6 +59,15 @@ class Fit(NamedTuple):
     """The mean square of what is left in each block."""
 
 
+class _Piece(NamedTuple):
+    powers: Floats
+    cycle: float
+    cycles: list[float]
+    gains: list[float]
+    times: Floats
+    noise: Floats
+
+
 def slowest_change(cycle: float, rate: float | None) -> float:
     """Return the samples between two knots."""
     return max(KNOT_SECONDS * rate if rate else KNOT_SAMPLES, KNOT_CYCLES / cycle)
@@ -76,31 +87,35 @@ def follow(samples: Floats, stretch: Stretch, highest: int, slow: float) -> Fit:
     starts = np.linspace(0, len(samples) - model.length, count).round().astype(np.intp)
 
     size, levels = planner.fast_length(model.length), np.abs(stretch.values)
-    rest, powers, quiet = np.zeros(size // 2 + 1), np.zeros(len(orders)), 0.0
-    means, cycles, gains, times, noise = [], [], [], [], []
-    for start in starts.tolist():
-        near = slice(*np.searchsorted(stretch.times, [start - slow, start + model.length + slow]))
-        frames = stretch.times[near] - start, levels[near], turning[near]
-        left = model.fit(samples[start:][: model.length], stretch.cycle, start, frames, quiet)
-        spectrum = np.abs(rfft(left.ravel() * model.taper, size)) ** 2
-        rest += spectrum
-        quiet = float(np.quantile(spectrum[:: size // 512 + 1], 0.25)) / model.weight
-        powers += model.powers()
-        mean, local, gain = model.course()
-        means.append(mean)
-        cycles += local
-        gains += gain
-        own = model.owned(start == 0, start == starts[-1])
-        times.append(start + model.times.mean(axis=1)[own])
-        noise.append(model.away_from_tone(left)[own])
+
+    def fit_run(run: list[int]) -> tuple[Floats, list[_Piece]]:
+        """Each piece starts from the harmonics and the noise of the one before."""
+        own, rest, quiet, pieces = copy.deepcopy(model), np.zeros(size // 2 + 1), 0.0, []
+        for start in run:
+            near = slice(*np.searchsorted(stretch.times, [start - slow, start + own.length + slow]))
+            frames = stretch.times[near] - start, levels[near], turning[near]
+            left = own.fit(samples[start:][: own.length], stretch.cycle, start, frames, quiet)
+            spectrum = np.abs(rfft(left.ravel() * own.taper, size)) ** 2
+            rest += spectrum
+            quiet = float(np.quantile(spectrum[:: size // 512 + 1], 0.25)) / own.weight
+            kept = own.owned(start == 0, start == starts[-1])
+            times, noise = start + own.times.mean(axis=1)[kept], own.away_from_tone(left)[kept]
+            pieces.append(_Piece(own.powers(), *own.course(), times, noise))
+        return rest, pieces
+
+    rest, pieces = np.zeros(size // 2 + 1), list[_Piece]()
+    runs = [run.tolist() for run in np.array_split(starts, -(-count // _RUN_PIECES))]
+    for summed, found in shared(fit_run, runs, alone=int(len(runs) == 1)):
+        rest, pieces = rest + summed, pieces + found
+    powers, means, cycles, gains, times, noise = zip(*pieces, strict=True)
     rest[1 : (size + 1) // 2] *= 2
     return Fit(
         samples=int(starts[-1]) + model.length,
         cycle=float(np.mean(means)),
-        wander=float(np.ptp(cycles)) / 2,
-        swell=max(gains) / max(min(gains), 1e-300),
+        wander=float(np.ptp(np.concatenate(cycles))) / 2,
+        swell=max(map(max, gains)) / max(min(map(min, gains)), 1e-300),
         orders=orders,
-        amplitudes=np.sqrt(powers / count),
+        amplitudes=np.sqrt(np.mean(powers, axis=0)),
         rest=rest / (count * size * model.weight),
         length=size,
         piece=model.length,
@@ -164,7 +179,8 @@ class _Model:
             left = x - self._envelopes() @ waves
             if energy > 1e-4 * self.weight:
                 slopes = self._slopes()
-                weighted = (slopes @ gram) * self._mean_weights[:, np.newaxis]
+                weighted = (slopes.reshape(-1, len(gram)) @ gram).reshape(slopes.shape)
+                weighted *= self._mean_weights[:, np.newaxis]
                 flat = slopes.reshape(len(slopes), -1)
                 inverse = _inverse(weighted.reshape(flat.shape) @ flat.T)
             gradient = flat @ ((left * self._weights) @ waves.T).ravel()
@@ -263,7 +279,7 @@ def _inverse(normal: Floats) -> Floats:
     return np.asarray(np.linalg.inv(normal + 1e-9 * normal[-1, -1] * np.eye(len(normal))))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _waves(cycle: float, block: int, orders: tuple[int, ...]) -> tuple[Floats, Floats]:
     """Return the rows that envelopes multiply, as (wave, sample), and their products."""
     n = np.arange(block)

@@ -10,7 +10,7 @@ typedef ptrdiff_t Index;
 typedef unsigned __int128 Angle; /* 2^128 is one turn */
 typedef struct { double re, im; } Complex;
 
-enum { LOAD, STORE, MULTIPLY, WEIGH, ROTATE, BUTTERFLIES, UNTANGLE, CROSS, ADD, CLEAR };
+enum { LOAD, STORE, MULTIPLY, WEIGH, ROTATE, BUTTERFLIES, UNTANGLE, CROSS, ADD, CLEAR, TANGLE };
 
 typedef struct {
     int kind, real, conjugate, inverse;
@@ -19,6 +19,7 @@ typedef struct {
     char *data;         /* the view, the table or the roots */
     Index length;       /* a view's columns, or the number of roots */
     Index first, row_stride, column_stride, batch_stride[MAX_BATCH_AXES];
+    Index array, offset; /* in a program: which of a call's arrays the view lies in, or -1 */
     double scale;
     Angle angles[6];
 } Step;

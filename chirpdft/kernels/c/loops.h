@@ -51,10 +51,12 @@ static TARGET void compute(const Step *s, Row *rows, Index column) {
             rows[slots[r]] = times(rows[slots[r]], spread(((const Complex *)s->data)[r]));
         break;
     case UNTANGLE:
+    case TANGLE:
     case CROSS:
         for (Index r = 0; r + 1 < count; r += 2) {
             Row x[2] = {rows[slots[r]], rows[slots[r + 1]]};
             if (s->kind == CROSS) butterfly2(x);
+            else if (s->kind == TANGLE) tangle(x);
             else untangle(x);
             rows[slots[r]] = x[0], rows[slots[r + 1]] = x[1];
         }
@@ -96,6 +98,7 @@ static TARGET void *sweep(void *shared) {
     const Index pitch = job->slots | 1; /* odd, so that groups fall in different cache sets */
     Index groups = PANEL_BYTES / sizeof(Row) / pitch;
     groups = groups < 1 ? 1 : groups > PANEL_COLUMNS / LANES ? PANEL_COLUMNS / LANES : groups;
+    if ((groups - 1) * LANES >= job->columns) groups = job->columns / LANES + 1;
 
     char *memory = malloc((groups * pitch + 1) * sizeof(Row));
     if (!memory) return NULL;

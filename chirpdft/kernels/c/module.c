@@ -5,6 +5,7 @@
 #include "kernels.h"
 
 #define MAX_STEPS 24
+#define MAX_ARRAYS 16
 #define MAX_THREADS 64
 #define MAX_SLOTS ((Index)1 << 32)
 #define POINTS_PER_THREAD 81920 /* less work than this does not repay starting a thread */
@@ -56,7 +57,7 @@ static int read_angles(PyObject *bytes, Angle *angles, Index count) {
 
 /* The first view sets the sweep's batch shape; the others must agree with it. */
 static int read_view(Held *held, PyObject *array, Step *s, Sweep *job) {
-    Py_buffer *view = hold(held, array, s->kind == LOAD ? REAL | COMPLEX : COMPLEX,
+    Py_buffer *view = hold(held, array, s->kind == MULTIPLY ? COMPLEX : REAL | COMPLEX,
                            s->kind == STORE ? PyBUF_STRIDED : PyBUF_STRIDED_RO);
     if (!view) return 0;
     const int axes = view->ndim - 2;
@@ -93,9 +94,9 @@ static int read_radices(const Step *s, Sweep *job) {
 static int read_step(Held *held, PyObject *tuple, Step *s, Sweep *job) {
     if (!require(PyTuple_Check(tuple) && PyTuple_GET_SIZE(tuple) > 1, "not a step")) return 0;
     const long kind = PyLong_AsLong(PyTuple_GET_ITEM(tuple, PyTuple_GET_SIZE(tuple) - 1));
-    if (!require(kind >= LOAD && kind <= CLEAR, "unknown step")) return 0;
+    if (!require(kind >= LOAD && kind <= TANGLE, "unknown step")) return 0;
     PyObject *data = NULL, *slots;
-    *s = (Step){.count = -1, .length = -1};
+    *s = (Step){.count = -1, .length = -1, .array = -1};
     if (!(kind <= MULTIPLY ? PyArg_ParseTuple(tuple, "OOnpdi", &data, &slots, &s->first,
                                               &s->conjugate, &s->scale, &s->kind)
           : kind <= ROTATE ? PyArg_ParseTuple(tuple, "OOi", &data, &slots, &s->kind)
@@ -120,33 +121,136 @@ static int read_loops(PyObject *number, void *loops) {
     return 1;
 }
 
-static PyObject *sweep(PyObject *self, PyObject *args) {
-    const Loops *loops;
-    PyObject *list;
+/* A sweep that has been read and checked, with the buffers that it points into. */
+typedef struct { Sweep job; Step steps[MAX_STEPS]; Held held; } Checked;
+
+/* The arrays that a program is run on. The first is only read. */
+typedef struct { Index count, sizes[MAX_ARRAYS]; char *starts[MAX_ARRAYS]; } Arrays;
+
+/* A view within one of the arrays is kept as a place in it, and its buffer is let go. */
+static int detach(Step *s, const Arrays *arrays, Held *held) {
+    for (Index i = 0; s->kind <= MULTIPLY && i < arrays->count; i++)
+        if ((uintptr_t)s->data - (uintptr_t)arrays->starts[i] < (uintptr_t)arrays->sizes[i]) {
+            s->array = i, s->offset = s->data - arrays->starts[i];
+            PyBuffer_Release(&held->views[--held->count]);
+            return require(i || s->kind != STORE, "a store to the input");
+        }
+    return 1;
+}
+
+static int read_sweep(PyObject *list, Index slots, const Arrays *arrays, Checked *c) {
+    c->job = (Sweep){.count = PyTuple_GET_SIZE(list), .slots = slots, .batch_axes = -1, .batches = 1};
+    if (!require(c->job.count <= MAX_STEPS && slots > 0 && slots < MAX_SLOTS, "bad sweep")) return 0;
+    for (Index i = 0; i < c->job.count; i++)
+        if (!read_step(&c->held, PyTuple_GET_ITEM(list, i), &c->steps[i], &c->job)
+            || !detach(&c->steps[i], arrays, &c->held))
+            return 0;
+    return 1;
+}
+
+/* Needs no GIL. Returns 0 if there was no memory to work in. */
+static int run(const Loops *loops, const Checked *c, const Arrays *arrays, int threads) {
     Step steps[MAX_STEPS];
-    Sweep job = {.steps = steps, .batch_axes = -1, .batches = 1};
-    Held held;
-    held.count = 0;
-    if (!PyArg_ParseTuple(args, "O&O!ni", read_loops, &loops, &PyTuple_Type, &list, &job.slots,
-                          &job.threads))
-        return NULL;
-    job.count = PyTuple_GET_SIZE(list);
-    if (!require(job.count <= MAX_STEPS && job.slots > 0 && job.slots < MAX_SLOTS, "bad sweep"))
-        return NULL;
-    for (Index i = 0; i < job.count; i++)
-        if (!read_step(&held, PyTuple_GET_ITEM(list, i), &steps[i], &job)) return release(&held);
+    Sweep job = c->job;
+    job.steps = memcpy(steps, c->steps, job.count * sizeof(Step));
+    for (Step *s = steps; s < steps + job.count; s++)
+        if (s->array >= 0) s->data = arrays->starts[s->array] + s->offset;
 
     const double worth = (double)job.slots * job.columns * job.batches / POINTS_PER_THREAD;
-    job.threads = Py_MAX(1, Py_MIN(Py_MIN(job.threads, MAX_THREADS), worth));
-    Py_BEGIN_ALLOW_THREADS
+    job.threads = Py_MAX(1, Py_MIN(Py_MIN(threads, MAX_THREADS), worth));
     pthread_t helpers[MAX_THREADS];
     int started = 0; /* a helper that cannot start leaves its panels to the others */
     while (started < job.threads - 1 && !pthread_create(&helpers[started], NULL, loops->sweep, &job))
         started++;
     loops->sweep(&job);
     while (started) pthread_join(helpers[--started], NULL);
+    return job.finished;
+}
+
+static void run_all(const Loops *loops, const Checked *c, Index count, const Arrays *arrays,
+                    int threads) {
+    int finished = 1;
+    Py_BEGIN_ALLOW_THREADS
+    for (Index i = 0; finished && i < count; i++) finished = run(loops, c + i, arrays, threads);
     Py_END_ALLOW_THREADS
-    if (!job.finished) PyErr_NoMemory();
+    if (!finished) PyErr_NoMemory();
+}
+
+static PyObject *sweep(PyObject *self, PyObject *args) {
+    static const Arrays none;
+    const Loops *loops;
+    PyObject *list;
+    Index slots;
+    int threads;
+    Checked c;
+    c.held.count = 0;
+    if (PyArg_ParseTuple(args, "O&O!ni", read_loops, &loops, &PyTuple_Type, &list, &slots, &threads)
+        && read_sweep(list, slots, &none, &c))
+        run_all(loops, &c, 1, &none, threads);
+    return release(&c.held);
+}
+
+/* Sweeps that are checked once, and then run on any arrays of the same sizes. */
+typedef struct { Arrays arrays; Index count; Checked sweeps[]; } Program;
+
+static int read_arrays(Held *held, PyObject *tuple, Arrays *arrays) {
+    arrays->count = PyTuple_GET_SIZE(tuple);
+    if (!require(arrays->count <= MAX_ARRAYS, "too many arrays")) return 0;
+    for (Index i = 0; i < arrays->count; i++) {
+        Py_buffer *view = &held->views[held->count];
+        if (PyObject_GetBuffer(PyTuple_GET_ITEM(tuple, i), view, i ? PyBUF_WRITABLE : PyBUF_SIMPLE))
+            return 0;
+        held->count++;
+        arrays->starts[i] = view->buf, arrays->sizes[i] = view->len;
+        if (!require((uintptr_t)view->buf % sizeof(double) == 0, "an array is unaligned")) return 0;
+    }
+    return 1;
+}
+
+static void discard(PyObject *capsule) {
+    Program *program = PyCapsule_GetPointer(capsule, "program");
+    for (Index i = 0; i < program->count; i++) Py_XDECREF(release(&program->sweeps[i].held));
+    PyMem_Free(program);
+}
+
+static PyObject *prepare(PyObject *self, PyObject *args) {
+    PyObject *sweeps, *arrays, *list;
+    if (!PyArg_ParseTuple(args, "O!O!", &PyTuple_Type, &sweeps, &PyTuple_Type, &arrays)) return NULL;
+    const Index count = PyTuple_GET_SIZE(sweeps);
+    Program *program = PyMem_Malloc(sizeof(Program) + count * sizeof(Checked));
+    if (!program) return PyErr_NoMemory();
+    program->count = 0;
+    PyObject *capsule = PyCapsule_New(program, "program", discard);
+    if (!capsule) return PyMem_Free(program), NULL;
+    Held held;
+    held.count = 0;
+    int sound = read_arrays(&held, arrays, &program->arrays);
+    for (Index i = 0, slots; sound && i < count; i++) {
+        Checked *c = &program->sweeps[program->count++];
+        c->held.count = 0;
+        sound = PyArg_Parse(PyTuple_GET_ITEM(sweeps, i), "(nO!)", &slots, &PyTuple_Type, &list)
+             && read_sweep(list, slots, &program->arrays, c);
+    }
+    Py_XDECREF(release(&held));
+    if (!sound) Py_CLEAR(capsule);
+    return capsule;
+}
+
+static PyObject *replay(PyObject *self, PyObject *args) {
+    const Loops *loops;
+    const Program *program;
+    PyObject *capsule, *tuple;
+    int threads;
+    Arrays arrays;
+    Held held;
+    held.count = 0;
+    if (PyArg_ParseTuple(args, "O&OO!i", read_loops, &loops, &capsule, &PyTuple_Type, &tuple, &threads)
+        && (program = PyCapsule_GetPointer(capsule, "program"))
+        && read_arrays(&held, tuple, &arrays)
+        && require(arrays.count == program->arrays.count
+                   && !memcmp(arrays.sizes, program->arrays.sizes, arrays.count * sizeof(Index)),
+                   "the arrays do not fit the program"))
+        run_all(loops, program->sweeps, program->count, &arrays, threads);
     return release(&held);
 }
 
@@ -205,6 +309,8 @@ static PyObject *instruction_sets(PyObject *self, PyObject *unused) {
 
 static PyMethodDef methods[] = {
     {"sweep", sweep, METH_VARARGS, NULL},
+    {"prepare", prepare, METH_VARARGS, NULL},
+    {"replay", replay, METH_VARARGS, NULL},
     {"fill", fill, METH_VARARGS, NULL},
     {"resonate", resonate, METH_VARARGS, NULL},
     {"instruction_sets", instruction_sets, METH_NOARGS, NULL},

@@ -6,6 +6,7 @@ typedef struct {
     Index pitch, groups, column;
 } Panel;
 
+#define BAND_ROWS 32
 #define ROWS_AHEAD 8 /* no processor foresees a walk down a column, so we prefetch it */
 
 INLINE Row scaled(Row x, Row by) { return (Row){x.re * by.re, x.im * by.im}; }
@@ -54,25 +55,37 @@ INLINE Index by_squares(int kind, const Step *s, char *data, Panel p, Row scale)
     return done;
 }
 
-/* Any layout: the panel's columns `from` to `to`, in the rows from `row` on. */
+/* One element, between memory and the lane `re` of a Row. */
+INLINE void single(int kind, const Step *s, double *z, double *re) {
+    const double re_scale = s->scale, im_scale = s->conjugate ? -s->scale : s->scale;
+    double *im = re + LANES;
+    if (kind == STORE) {
+        z[0] = *re * re_scale;
+        if (!s->real) z[1] = *im * im_scale;
+        return;
+    }
+    Complex x = {z[0] * re_scale, s->real ? 0 : z[1] * im_scale};
+    if (kind == MULTIPLY) x = (Complex){*re * x.re - *im * x.im, *re * x.im + *im * x.re};
+    *re = x.re, *im = x.im;
+}
+
+/* Any layout: the panel's columns `from` to `to`, in the rows from `row` on. The inner loop is the
+ * longer one, within a band of rows that stays in cache. */
 INLINE void one_by_one(int kind, const Step *s, char *data, Panel p, Index from, Index to,
                        Index row) {
-    const double re_scale = s->scale, im_scale = s->conjugate ? -s->scale : s->scale;
+#define ELEMENT(r, c)                                                                            \
+    single(kind, s, (double *)(data + (r) * s->row_stride + (c) * s->column_stride),             \
+           (double *)(p.rows + (size_t)(c) / LANES * p.pitch + s->slots[r]) + LANE((size_t)(c) % LANES))
     if (from >= to) return;
-    for (Index r = row; r < s->count; r++) {
-        char *at = data + r * s->row_stride + (p.column - s->first + from) * s->column_stride;
-        for (size_t c = from; c < (size_t)to; c++, at += s->column_stride) {
-            double *re = (double *)(p.rows + c / LANES * p.pitch + s->slots[r]) + LANE(c % LANES);
-            double *im = re + LANES, *z = (double *)at;
-            if (kind == STORE) {
-                z[0] = *re * re_scale, z[1] = *im * im_scale;
-                continue;
-            }
-            Complex x = {z[0] * re_scale, s->real ? 0 : z[1] * im_scale};
-            if (kind == MULTIPLY) x = (Complex){*re * x.re - *im * x.im, *re * x.im + *im * x.re};
-            *re = x.re, *im = x.im;
-        }
+    data += (p.column - s->first) * s->column_stride;
+    if (s->count - row < to - from) {
+        for (Index r = row; r < s->count; r++)
+            for (Index c = from; c < to; c++) ELEMENT(r, c);
+        return;
     }
+    for (Index end; (end = row + BAND_ROWS < s->count ? row + BAND_ROWS : s->count) > row; row = end)
+        for (Index c = from; c < to; c++)
+            for (Index r = row; r < end; r++) ELEMENT(r, c);
 }
 
 INLINE void transfer(int kind, const Step *step, char *data, Panel p) {

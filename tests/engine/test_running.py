@@ -1,0 +1,54 @@
+"""Prepared programs give what the same plans give step by step."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import chirpdft
+from chirpdft import kernels
+from chirpdft.algorithms.shared.tables import in_order
+from chirpdft.kernels.recording import Recording
+from chirpdft.kernels.steps import Load, Store
+from support import error, noise
+
+LENGTHS = [*range(1, 140), 255, 257, 258, 514, 1009, 1026, 2018, 2 * 67 * 71, 4099, 3**7, 2 * 3**7]
+
+
+@pytest.mark.parametrize("batch", [(), (3,), (2, 3), (17,)])
+@pytest.mark.parametrize("name", ["fft", "ifft", "rfft", "irfft"])
+def test_contiguous_and_strided_arrays_agree_with_numpy(name, batch):
+    for n in LENGTHS:
+        for seed, norm in enumerate(("ortho", "ortho", None)):  # the second call is a replay
+            x = noise((*batch, n), name != "rfft", seed)
+            expected = getattr(np.fft, name)(x, n, norm=norm)
+            for given in (x, np.repeat(x, 2, axis=-1)[..., ::2]):
+                assert error(getattr(chirpdft, name)(given, n, norm=norm), expected) < 3e-15, n
+
+
+def test_threads_share_a_program_but_not_its_work_arrays():
+    lines = noise((64, 4099), True)
+    with ThreadPoolExecutor(4) as pool:
+        assert error(np.array(list(pool.map(chirpdft.ifft, lines))), np.fft.ifft(lines)) < 3e-15
+
+
+def copying(x, out):
+    kernels.sweep(4, Load(x, in_order(4)), Store(out, in_order(4)))
+
+
+def test_a_copy_by_numpy_spoils_a_recording():
+    form = (4, 3), complex
+    assert Recording(copying, form, form).is_whole
+    assert not Recording(lambda x, out: copying(x.copy(), out), form, form).is_whole
+
+
+@pytest.mark.skipif(not kernels.is_compiled(), reason="the twin has no programs")
+def test_a_program_refuses_other_sizes():
+    program = kernels.Program.of(Recording(copying, ((4, 3), complex), ((4, 3), complex)))
+    with pytest.raises(ValueError, match="do not fit"):
+        program.run(np.zeros(12, complex), np.zeros(11, complex), 1)
+
+
+def test_a_result_holds_little_more_than_itself():
+    result = chirpdft.rfft(np.ones(40_000))
+    assert result.base.nbytes < 1.01 * result.nbytes
