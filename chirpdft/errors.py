@@ -1,5 +1,6 @@
 """Faults that the user can mend. Each message gives the cause and the fix."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -38,6 +39,7 @@ def explained(file: str | None = None) -> Iterator[None]:
             raise ChirpdftError(f"Memory ran out. {SHORTER}") from None
         except OSError as error:
             fix = "Check the disk and its free space"
+            fix = "Raise the limit, as with ulimit -n" if error.errno == errno.EMFILE else fix
             raise ChirpdftError(f"{error.strerror or error}. {fix}.") from None
     except ChirpdftError as error:
         error.file = error.file or file

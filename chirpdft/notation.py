@@ -84,6 +84,12 @@ def _factor(text: str) -> float:
     return math.copysign(_positive(abs(value := _frequency(text))), value)
 
 
+def _levels(text: str) -> Band:
+    low, high = (float(end.lower().removesuffix("db")) for end in text.split(":"))
+    _require(-1e4 < low < high - 1e-6 < 1e4)
+    return low, high
+
+
 def _band(text: str) -> Band:
     low, high = text.split(":")
     band = _frequency(low) if low else -math.inf, _frequency(high) if high else math.inf
@@ -174,6 +180,7 @@ CENTER = Notation("hz", _frequency, "a frequency such as 433.92M")
 FACTOR = Notation("factor", _factor, "a factor such as 14.1 or 2.5m")
 RATE = Notation("hz", lambda text: _positive(_frequency(text)), "a rate such as 8000 or 44.1k")
 FREQUENCIES = Notation("list", _frequencies, "a list such as 697,1.209k", ",")
+LEVELS = Notation("lo:hi", _levels, "a rising range in dB such as -100:0", ":")
 BAND = Notation("lo:hi", _band, "a rising band such as 300:3.4k", ":")
 START = Notation("time", _seconds, "a time such as 1.5, 200ms or 2:30")
 DURATION = Notation("time", lambda text: _positive(_seconds(text)), "a time such as 1.5 or 200ms")

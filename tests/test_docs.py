@@ -15,6 +15,7 @@ from chirpdft.engine import plans
 from support import ROOT, noise, wav
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = ("commands", "spectra", "measurements", "batches", "formats")
 
 
 def text_of(name):
@@ -60,7 +61,7 @@ def test_python_runs_as_shown():
     assert tried > 10 and not failed
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "live"])  # it needs a screen
 def test_the_examples_in_help_run(cli, name):
     examples = re.findall(r"(?m)^ +chirpdft (.*)", cli.ok(f"{name} --help").out)
     assert any(example.startswith(name) for example in examples)
@@ -76,7 +77,7 @@ def test_the_examples_in_help_run(cli, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_command_and_option_is_documented(name):
-    manual = text_of("docs/commands.md") + text_of("docs/formats.md")
+    manual = "".join(text_of(f"docs/{page}.md") for page in MANUAL)
     assert re.search(rf"(?m)^## .*\b{name}\b", manual)
     flags = [flag for option in command_of(name).params for flag in option.opts if flag[0] == "-"]
     assert [flag for flag in flags if not re.search(rf"`{flag}[` ]", manual)] == []

@@ -57,9 +57,17 @@ def test_no_other_fft_is_used():
     ]
 
 
-@pytest.mark.parametrize("command", ["transform", "dtmf", "psd"])
+@pytest.mark.parametrize("command", ["transform --json", "dtmf --keys", "psd -o -"])
 def test_a_plain_command_imports_nothing_heavy(command):
-    line = [sys.executable, "-X", "importtime", "-m", "chirpdft", command, "examples/call.wav"]
+    line = [
+        sys.executable,
+        "-X",
+        "importtime",
+        "-m",
+        "chirpdft",
+        *command.split(),
+        "examples/call.wav",
+    ]
     log = subprocess.run(line, cwd=ROOT, capture_output=True, text=True, check=True).stderr
     loaded = {row.rpartition("|")[2].strip() for row in log.splitlines()}
     assert "numpy" in loaded

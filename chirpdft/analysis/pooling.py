@@ -29,11 +29,15 @@ def pooled(values: Floats, first: float, step: float) -> tuple[Floats, Floats]:
 
 
 def onto(places: Floats, values: Floats, edges: Floats, axis: int = -1) -> Floats:
-    """Return the largest value between each two edges, or the nearest where there is none."""
+    """Return the largest value between each two edges, interpolated where there is none."""
     starts = np.searchsorted(places, edges[:-1])
     filled = np.diff(starts, append=len(places)) > 0
     nearest = np.interp((edges[:-1] + edges[1:]) / 2, places, np.arange(len(places)))
-    cells = values.take(nearest.round().astype(np.intp), axis).swapaxes(axis, 0)
+    below, above = (
+        values.take(side(nearest).astype(np.intp), axis).swapaxes(axis, 0)
+        for side in (np.floor, np.ceil)
+    )
+    cells: Floats = below + (above - below) * (nearest % 1).reshape(-1, *[1] * (values.ndim - 1))
     cells[filled] = np.maximum.reduceat(values, starts[filled], axis).swapaxes(axis, 0)
     return cells.swapaxes(axis, 0)
 

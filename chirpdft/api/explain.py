@@ -30,7 +30,7 @@ def explain(
 ) -> "Explanation":
     n, method = notation.COUNT(length), plans.method_named(algorithm, split, decimation)
     node, shape = plans.tree(n, method, real), plans.tree(n, method, False)
-    maps = (IndexMap(title, rows.tolist()) for title, rows in index_maps.of(shape)) if steps else ()
+    maps = (IndexMap(title, rows) for title, rows in index_maps.of(shape)) if steps else ()
     return Explanation(
         length=n,
         factors=factorize(n),

@@ -12,6 +12,7 @@ from chirpdft.api import frequencies
 from chirpdft.api.results import Result
 from chirpdft.api.sources import Reading, Source, opened
 from chirpdft.display.charts import Curves, Mark
+from chirpdft.display.pages.distortion import caption
 from chirpdft.display.wording import Words
 from chirpdft.errors import SHORTER, UsageError
 from chirpdft.kernels.arrays import Floats
@@ -89,7 +90,8 @@ class Measurements(MeasureReport, Result):
         places = finest.frequencies(finest.signed())
         lines = [np.interp(places, g.spacing * np.arange(len(a)), a) for g, a in self._spectra]
         words, first = Words(self.input), float(places[0])
-        return frequencies.curves(words, np.array(lines), first, finest.spacing, self._marks())
+        curves = frequencies.curves(words, np.array(lines), first, finest.spacing, self._marks())
+        return curves._replace(notes=tuple(caption(each, words) for each in self.measurements))
 
     def _marks(self) -> list[Mark]:
         for found in self.measurements:

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from chirpdft import notation
 from chirpdft.api.sources import Path
+from chirpdft.display import charts
 from chirpdft.display.charts import Chart
 from chirpdft.errors import UsageError, require_extra
+from chirpdft.notation import Ends
 from chirpdft.reading.memory import ONE_LINE
 from chirpdft.reports import Report, plain, report
 from chirpdft.units import listed, plural
@@ -36,30 +39,28 @@ class Savable(ABC):
     def title(self) -> str:
         return ""
 
-    def save(self, path: Path, *, log_frequency: bool = False) -> None:
+    def save(self, path: Path, *, log_frequency: bool = False, levels: Ends | None = None) -> None:
         """Write the file that `-o` or `--plot` would, in the format of the path's extension."""
         name = os.fsdecode(path)
         extension = documents.extension(name)
         if extension in self.formats:
             documents.write(self.document(), name)
         elif extension in IMAGES and (chart := self.chart()):
-            require_extra("matplotlib", "plot", "A picture")
-            from chirpdft.display import images
-
-            with atomic.replacing(name) as file:
-                images.save(chart, self.title(), log_frequency, file, extension)
+            save_picture(viewed(chart, log_frequency, levels), self.title(), name)
         else:
             endings = listed([f".{each}" for each in self.formats + IMAGES], 9)
             raise UsageError(f"Cannot write {name!r}. End the name in {endings}.")
 
-    def plot(self, ax: "Axes | None" = None, *, log_frequency: bool = False) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, log_frequency: bool = False, levels: Ends | None = None
+    ) -> "Axes":
         """Draw on these Matplotlib axes, or in a new figure, and return the axes."""
         require_extra("matplotlib", "plot", "A picture")
         from chirpdft.display import images
 
         if not (chart := self.chart()):
             raise UsageError("This result has no picture.")
-        return images.plot(chart, self.title(), log_frequency, ax)
+        return images.plot(viewed(chart, log_frequency, levels), self.title(), ax)
 
 
 @report
@@ -120,6 +121,19 @@ class Result(Report, Savable):
         """Return what a file says besides its arrays."""
         shared = "rate", "samples", "start", "channels", "complex", "center"
         return {name: plain(getattr(self, name)) for name in shared + names}
+
+
+def viewed(chart: Chart, log_frequency: bool, levels: Ends | None) -> Chart:
+    ends = None if levels is None else notation.LEVELS(levels, "levels=")
+    return charts.viewed(chart, log_frequency, ends)
+
+
+def save_picture(chart: Chart, title: str, path: str) -> None:
+    require_extra("matplotlib", "plot", "A picture")
+    from chirpdft.display import images
+
+    with atomic.replacing(path) as file:
+        images.save(chart, title, file, documents.extension(path))
 
 
 def frozen(array: NDArray[_T]) -> NDArray[_T]:

@@ -12,18 +12,40 @@ from chirpdft.cli.commands import group
 from chirpdft.display.terminal import complain
 from chirpdft.errors import ChirpdftError, explained
 
-FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
+FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 
 def run() -> NoReturn:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))  # unwinds, as Ctrl-C does
+    for name in ("SIGTERM", "SIGHUP"):  # each unwinds, as Ctrl-C does, unless it is ignored
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+    _fill_closed_streams()
+    os.environ.pop("MPLBACKEND", None)  # pictures go to files, and a notebook's may not be here
     warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
     if "_CHIRPDFT_COMPLETE" in os.environ:
         group.main(prog_name="chirpdft")
-    status = invoke(sys.argv[1:])
+    status = invoke(expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:])
     if status:  # what could not be written must not be tried again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     sys.exit(status)
+
+
+def _fill_closed_streams() -> None:
+    """Otherwise the next file to be opened would take a closed one's number, and its output."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), number)
+            setattr(sys, name, open(number, "w" if number else "r", encoding="utf-8"))  # noqa: SIM115
+
+
+def expanded(arguments: list[str]) -> list[str]:
+    """The shells of Windows leave wildcards to the program. They have none in brackets."""
+    import glob
+
+    def matches(word: str) -> list[str]:
+        return sorted(glob.glob(word.replace("[", "[[]"))) if {"*", "?"} & set(word) else []
+
+    return [each for word in arguments for each in matches(word) or [word]]
 
 
 def invoke(arguments: list[str]) -> int:

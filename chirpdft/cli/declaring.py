@@ -8,6 +8,7 @@ import click
 from chirpdft.cli import options, showing
 from chirpdft.cli.job import Job, R
 from chirpdft.cli.request import Request
+from chirpdft.display import terminal
 from chirpdft.display.pages import Page
 
 Declaration = Callable[[options.Function], click.Command]
@@ -19,6 +20,7 @@ def declare(name: str, formats: tuple[str, ...], *parameters: options.Decorator)
     def decorate(function: options.Function) -> click.Command:
         def callback(**given: Any) -> None:
             request = Request.of(formats, given)
+            terminal.is_for_scripts = not request.prints_page or bool(given.get("only_keys"))
             function(request, **given)
 
         command = click.command(name, cls=options.Command, help=function.__doc__)

@@ -112,7 +112,10 @@ def output(formats: tuple[str, ...]) -> Decorator:
 
 
 plot = option("--plot", PATH, "Draw it: .png, .svg or .pdf.", "Output", metavar="IMAGE")
-log_frequency = option("--log-frequency", bool, "Plot on a logarithmic frequency axis.", "Output")
+levels = option("--levels", notation.LEVELS, "Plot this range in dB, such as -100:0.", "Output")
+view = together(
+    option("--log-frequency", bool, "Plot on a logarithmic frequency axis.", "Output"), levels
+)
 
 
 def many_files(formats: tuple[str, ...]) -> Decorator:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import click
 
-from chirpdft.api.results import Savable
+from chirpdft.api.results import Savable, viewed
+from chirpdft.display.charts import Chart
 from chirpdft.errors import UsageError, require_extra
 from chirpdft.writing import atomic, documents
 from chirpdft.writing.documents import IMAGES
@@ -19,6 +20,7 @@ class Targets(NamedTuple):
     output: str | None = None
     plot: str | None = None
     log_frequency: bool = False
+    levels: str | None = None
 
     def check(self, formats: tuple[str, ...], inputs: list[str]) -> None:
         for option, path, allowed in (("-o", self.output, formats), ("--plot", self.plot, IMAGES)):
@@ -31,6 +33,9 @@ class Targets(NamedTuple):
         if self.plot:
             require_extra("matplotlib", "plot", "--plot")
 
+    def view(self, chart: Chart) -> Chart:
+        return viewed(chart, self.log_frequency, self.levels)
+
     def spool_folder(self) -> str:
         """Beside the output there is room for it, while the temporary folder may be in memory."""
         path = os.path.realpath(self.output or "-")
@@ -39,7 +44,7 @@ class Targets(NamedTuple):
 
     def write(self, result: Savable) -> None:
         for path in filter(None, (self.output, self.plot)):
-            result.save(path, log_frequency=self.log_frequency)
+            result.save(path, log_frequency=self.log_frequency, levels=self.levels)
 
 
 class Many(NamedTuple):
@@ -67,7 +72,7 @@ class Request(NamedTuple):
         def taken(fields: tuple[str, ...]) -> dict[str, Any]:
             return {name: given.pop(name) for name in fields if name in given}
 
-        files, as_json = given.pop("files", ()), given.pop("as_json")
+        files, as_json = given.pop("files", ()), given.pop("as_json", False)
         many, targets = Many(**taken(Many._fields)), Targets(**taken(Targets._fields))
         if as_json and targets.output == "-":
             raise UsageError("--json and -o - both need standard output. Give -o a file's name.")

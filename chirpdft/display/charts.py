@@ -6,6 +6,7 @@ import numpy as np
 
 from chirpdft.analysis.grid import SILENCE_DB
 from chirpdft.kernels.arrays import Floats
+from chirpdft.notation import Band
 
 DEEPEST_DB, SHALLOWEST_DB = 160, 40
 """A level axis spans no more than the first, and no less than the second."""
@@ -43,6 +44,12 @@ class Curves(NamedTuple):
     """With these, each point is a bar from one to the next."""
     logarithmic: bool = False
     panels: tuple[Panel, ...] = ()
+    levels: Band | None = None
+    """The range to show, if it was chosen."""
+    notes: tuple[str, ...] = ()
+    """Figures for a picture to carry."""
+    others: "tuple[Curves, ...]" = ()
+    """Curves from other files, each at its own places."""
 
 
 class Map(NamedTuple):
@@ -56,6 +63,8 @@ class Map(NamedTuple):
     names: tuple[str, ...]
     span: tuple[float, float]
     """Where the x axis starts and ends."""
+    logarithmic: bool = False
+    levels: Band | None = None
 
 
 class Bar(NamedTuple):
@@ -78,12 +87,32 @@ class Bars(NamedTuple):
 Chart = Curves | Map | Bars
 
 
-def level_range(levels: Floats, deepest: int = DEEPEST_DB, lost: float = 0.05) -> tuple[int, int]:
-    """Return round levels that hold the top, and all but the lowest share."""
+def viewed(chart: Chart, logarithmic: bool, levels: Band | None) -> Chart:
+    """Return the chart with the frequency axis and the range of levels that were asked for."""
+    if isinstance(chart, Bars):
+        return chart
+    return chart._replace(logarithmic=logarithmic or chart.logarithmic, levels=levels)
+
+
+def overlaid(named: list[tuple[str, Curves]]) -> Curves:
+    """Return one chart of several files' curves."""
+
+    def renamed(name: str, chart: Curves) -> Curves:
+        names = [f"{name}, {each}" for each in chart.names] if len(chart.y) > 1 else [name]
+        notes = tuple(f"{name}: {note}" for note in chart.notes)
+        return chart._replace(names=tuple(names), marks=(), notes=notes)
+
+    first, *others = parts = [renamed(*each) for each in named]
+    notes = tuple(note for part in parts for note in part.notes)
+    return first._replace(others=tuple(others), notes=notes)
+
+
+def level_range(levels: Floats, deepest: int = DEEPEST_DB) -> Band:
+    """Return round levels that hold the top, and all but the lowest twentieth."""
     top = 10 * int(np.ceil(levels.max() / 10 - 1e-3))
     heard = levels[levels > SILENCE_DB] if levels.max() > SILENCE_DB else levels.ravel()
     ordered = np.sort(heard[:: heard.size // 10_000 | 1])
-    depth = min(max(top - ordered[int(lost * len(ordered))], SHALLOWEST_DB), deepest)
+    depth = min(max(top - ordered[len(ordered) // 20], SHALLOWEST_DB), deepest)
     return top - 10 * int(np.ceil(depth / 10)), top
 
 

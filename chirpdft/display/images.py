@@ -25,7 +25,8 @@ MAP_CELLS = (900, 400)
 """Fewer than the pixels that a panel has, so that drawing drops no cell."""
 
 MAP_DEPTH_DB = 100
-MOST_LABELS = 60
+MOST_LABELS, MOST_NAMED, MOST_NOTES = 60, 24, 8
+_DASHES, _LEGEND_COLUMNS = ("-", "--", ":"), 3
 _LONGEST_ROW_NAME = 24
 
 _LABEL_PLACES = sorted(
@@ -36,6 +37,7 @@ _LABEL_PLACES = sorted(
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
     "font.size": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -47,57 +49,55 @@ _lock = threading.Lock()
 """Matplotlib's settings are global, and a cluster's worker may have several threads."""
 
 
-def save(chart: Chart, title: str, logarithmic: bool, file: IO[bytes], extension: str) -> None:
+def save(chart: Chart, title: str, file: IO[bytes], extension: str) -> None:
     with _lock, mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         figure = Figure(INCHES, DOTS_PER_INCH)
-        _fill(figure, chart, title, logarithmic)
-        fast: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if extension == "png" else {}
+        _fill(figure, chart, title)
+        fast: dict[str, Any] = {"pil_kwargs": {"compress_level": 1}} if extension == "png" else {}
         figure.savefig(file, format=extension, **fast)
 
 
-def plot(chart: Chart, title: str, logarithmic: bool, axes: Axes | None) -> Axes:
+def plot(chart: Chart, title: str, axes: Axes | None) -> Axes:
     """Draw on a program's axes, or in a figure that pyplot can show."""
     with _lock, mpl.rc_context(_STYLE):
         if axes is None:
             from matplotlib import pyplot
 
-            return _fill(pyplot.figure(figsize=INCHES), chart, title, logarithmic)
-        return _draw([axes], None, chart, title, logarithmic)
+            return _fill(pyplot.figure(figsize=INCHES), chart, title)
+        return _draw([axes], None, chart, title)
 
 
-def _fill(figure: Figure, chart: Chart, title: str, logarithmic: bool) -> Axes:
+def _fill(figure: Figure, chart: Chart, title: str) -> Axes:
     """Margins are set here, since a layout engine would draw everything twice."""
     figure.subplots_adjust(left=0.1, right=0.97, bottom=0.13, top=0.91)
     if isinstance(chart, Bars):
         longest = min(max(map(len, chart.rows)), _LONGEST_ROW_NAME)
         figure.subplots_adjust(left=0.05 + 0.0075 * longest, right=0.93)
+    if isinstance(chart, Curves):
+        _make_room(figure, chart)
     if isinstance(chart, Curves) and chart.panels:
-        figure.set_figheight(INCHES[1] + 1.4 * len(chart.panels))
-        figure.subplots_adjust(bottom=0.09, top=0.94, hspace=0.1)
         stacked = figure.subplots(
             1 + len(chart.panels), sharex=True, height_ratios=[2.6] + [1] * len(chart.panels)
         )
-        return _draw(list(stacked), None, chart, title, logarithmic)
+        return _draw(list(stacked), None, chart, title)
     if not isinstance(chart, Map):
-        return _draw([figure.add_subplot()], None, chart, title, logarithmic)
+        return _draw([figure.add_subplot()], None, chart, title)
     figure.set_figheight(INCHES[1] + 3.6 * (len(chart.names) - 1))
     inch = 1 / figure.get_figheight()
     figure.subplots_adjust(right=0.87, bottom=0.6 * inch, top=1 - 0.42 * inch, hspace=0.06)
     panels = figure.subplots(len(chart.names), sharex=True, squeeze=False)[:, 0]
     key = figure.add_axes((0.885, 0.6 * inch, 0.018, 1 - 1.02 * inch))
-    return _draw(list(panels), key, chart, title, logarithmic)
+    return _draw(list(panels), key, chart, title)
 
 
-def _draw(
-    panels: list[Axes], key: Axes | None, chart: Chart, title: str, logarithmic: bool
-) -> Axes:
+def _draw(panels: list[Axes], key: Axes | None, chart: Chart, title: str) -> Axes:
     if isinstance(chart, Curves):
-        _curves(panels[0], chart, logarithmic or chart.logarithmic)
+        _curves(panels[0], chart)
         for axes, panel in zip(panels[1:], chart.panels, strict=False):
             _panel(axes, panel, chart)
         _label(panels[-1].xaxis, chart.x_axis)
     elif isinstance(chart, Map):
-        _map(panels, key, chart, logarithmic)
+        _map(panels, key, chart)
     else:
         _bars(panels[0], chart)
     panels[0].set_title(_plain(title, 100), loc="left", pad=8)
@@ -129,41 +129,50 @@ def _label(ruler: Ruler, axis: Axis) -> None:
         ruler.set_major_formatter(FuncFormatter(number))
 
 
-def _curves(axes: Axes, chart: Curves, logarithmic: bool) -> None:
-    ends = charts.edges(chart.x if chart.edges is None else chart.edges, 1, logarithmic)
-    shown = chart.x >= ends[0]
-    bottom, top = charts.level_range(chart.y[:, shown])
-    marker = "." if len(chart.x) < 100 else ""
-    for number, line in enumerate(chart.y[:64]):
-        name = _plain(chart.names[number]).lstrip("_") if number < len(PALETTE) else None
-        colour = PALETTE[number % len(PALETTE)]
-        if chart.edges is None:
-            axes.plot(chart.x[shown], line[shown], color=colour, lw=0.9, marker=marker, label=name)
-        else:
-            shares = (np.array([number, number + 1]) / len(chart.y) * 0.88 + 0.06)[:, np.newaxis]
-            low, high = chart.edges[:-1], chart.edges[1:]
-            is_log = logarithmic and low[0] > 0
-            left, right = low * (high / low) ** shares if is_log else low + (high - low) * shares
-            axes.bar(
-                left,
-                (line - bottom + 5).clip(0),
-                right - left,
-                bottom - 5,
-                align="edge",
-                color=colour,
-                label=name,
-            )
-    axes.set_xscale("log" if logarithmic and ends[0] > 0 else "linear")
-    axes.set(xlim=ends, ylim=(bottom - 5, top + (top - bottom) / 6), ylabel=_title(chart.y_axis))
-    axes.grid()
-    if len(chart.y) > 1:
-        corner: dict[str, Any] = {
-            "loc": "lower right",
-            "bbox_to_anchor": (1, 0.99),
-            "fontsize": 8.5,
+def _curves(axes: Axes, chart: Curves) -> None:
+    parts = (chart, *chart.others)
+    places = np.sort(np.concatenate([p.x if p.edges is None else p.edges for p in parts]))
+    ends = charts.edges(places, 1, chart.logarithmic)
+    is_log = chart.logarithmic and ends[0] > 0
+    bottom, top = charts.level_range(np.hstack([p.y[:, p.x >= ends[0]].ravel() for p in parts]))
+    floor, ceiling = chart.levels or (bottom - 5, top + (top - bottom) / 6)
+    lines = [(part, *each) for part in parts for each in zip(part.y, part.names, strict=True)][:64]
+    for number, (part, line, name) in enumerate(lines):
+        dashes, colour = divmod(number, len(PALETTE))
+        style: dict[str, Any] = {
+            "color": PALETTE[colour],
+            "label": _plain(name).lstrip("_") if number < MOST_NAMED else None,
         }
-        axes.legend(frameon=False, ncols=4, borderaxespad=0, **corner)
+        if part.edges is None:
+            shown, marker = part.x >= ends[0], "." * (len(part.x) < 100)
+            axes.plot(part.x[shown], line[shown], marker + _DASHES[dashes % 3], lw=0.9, **style)
+            continue
+        shares = (np.array([number, number + 1]) / len(lines) * 0.88 + 0.06)[:, np.newaxis]
+        low, high = part.edges[:-1], part.edges[1:]
+        left, right = (
+            low * (high / low) ** shares if is_log and low[0] > 0 else low + (high - low) * shares
+        )
+        axes.bar(left, (line - floor).clip(0), right - left, floor, align="edge", **style)
+    axes.set_xscale("log" if is_log else "linear")
+    axes.set(xlim=ends, ylim=(floor, ceiling), ylabel=_title(chart.y_axis))
+    axes.grid()
+    if len(lines) > 1:
+        corner: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 0.99)}
+        axes.legend(frameon=False, ncols=_LEGEND_COLUMNS, borderaxespad=0, fontsize=8.5, **corner)
+    if notes := "\n".join(_plain(note, 150) for note in chart.notes[:MOST_NOTES]):
+        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        axes.annotate(notes, (0, 0), (0, -40), va="top", size=8.5, linespacing=1.4, **place)
     _marks(axes, chart)
+
+
+def _make_room(figure: Figure, chart: Curves) -> None:
+    """Make it taller by the legend's rows above, and by the notes beneath."""
+    named = min(sum(len(part.y) for part in (chart, *chart.others)), MOST_NAMED)
+    above = 0.41 + 0.2 * ((named - 1) // _LEGEND_COLUMNS)
+    below = 0.6 + (0.1 + 0.17 * len(chart.notes[:MOST_NOTES]) if chart.notes else 0)
+    inches = 3.6 + 1.4 * len(chart.panels) + above + below
+    figure.set_figheight(inches)
+    figure.subplots_adjust(bottom=below / inches, top=1 - above / inches, hspace=0.1)
 
 
 def _panel(axes: Axes, panel: Panel, chart: Curves) -> None:
@@ -179,15 +188,20 @@ def _marks(axes: Axes, chart: Curves) -> None:
     """Label the marks in order, each in the nearest place that is clear of curves and labels."""
     box, (letter, line) = axes.get_window_extent(), (9.5, 20)
     skyline = axes.transData.transform(np.column_stack([chart.x, chart.y.max(axis=0)]))
+    dots = [axes.transData.transform((mark.x, mark.y)) for mark in chart.marks]
     taken: list[tuple[float, float, float]] = []
 
     def is_clear(x: float, y: float, half: float) -> bool:
         under = skyline[np.abs(skyline[:, 0] - x) < half, 1].max(initial=box.y0)
         inside = box.x0 + half <= x <= box.x1 - half and under + 0.7 * line < y < box.y1
-        return inside and all(abs(x - a) > half + h or abs(y - b) >= line for a, b, h in taken)
+        misses = all(abs(x - a) > half + 4 or abs(y - b) > 0.7 * line for a, b in dots)
+        return (
+            inside
+            and misses
+            and all(abs(x - a) > half + h or abs(y - b) >= line for a, b, h in taken)
+        )
 
-    for mark in chart.marks:
-        x, y = axes.transData.transform((mark.x, mark.y))
+    for mark, (x, y) in zip(chart.marks, dots, strict=True):
         half = letter * len(mark.text) / 2 + 3
         places = ((x + right * half, y + rise * line) for right, rise in _LABEL_PLACES)
         place = next((place for place in places if is_clear(*place, half)), None)
@@ -200,17 +214,17 @@ def _marks(axes: Axes, chart: Curves) -> None:
             axes.annotate(mark.text, (mark.x, mark.y), at, arrowprops=leader, **style)
 
 
-def _map(panels: list[Axes], key: Axes | None, chart: Map, logarithmic: bool) -> None:
+def _map(panels: list[Axes], key: Axes | None, chart: Map) -> None:
     across, up = (
         np.linspace(*chart.span, MAP_CELLS[0] + 1),
-        charts.edges(chart.y, MAP_CELLS[1], logarithmic),
+        charts.edges(chart.y, MAP_CELLS[1], chart.logarithmic),
     )
     shown = chart.y >= up[0]
-    cells = pooling.onto(chart.x, chart.z, across, 0)
-    levels = decibels(pooling.onto(chart.y[shown], cells[..., shown], up))
-    bottom, top = charts.level_range(levels, MAP_DEPTH_DB)
+    cells = decibels(pooling.onto(chart.x, chart.z, across, 0))
+    levels = pooling.onto(chart.y[shown], cells[..., shown], up)
+    bottom, top = chart.levels or charts.level_range(levels, MAP_DEPTH_DB)
     for number, axes in enumerate(panels):
-        axes.set_yscale("log" if logarithmic and up[0] > 0 else "linear")
+        axes.set_yscale("log" if chart.logarithmic and up[0] > 0 else "linear")
         axes.set(xlim=chart.span, ylim=up[[0, -1]])
         image = axes.imshow(
             levels[:, number].T,

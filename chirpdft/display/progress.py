@@ -5,12 +5,15 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from chirpdft.display.layout import shortened
-from chirpdft.display.terminal import has_unicode, width
+from chirpdft.display import layout, terminal
+
+if TYPE_CHECKING:
+    from rich.live import Live
+    from rich.table import Table
 
 PATIENCE_SECONDS = 1.0
-_REFRESH_SECONDS = 0.2
 
 
 class Progress:
@@ -18,18 +21,18 @@ class Progress:
 
     def __init__(self, label: str, counted: bool = False) -> None:
         self.done, self.total, self.hidden = 0, 0, False
-        self._label, self._counted, self._drawn = label, counted, 0
-        self._ended, self._lock = threading.Event(), threading.Lock()
-        self._began = time.monotonic()
-        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._label, self._counted, self._began = label, counted, time.monotonic()
+        self._lock, self._live = threading.Lock(), list["Live"]()
+        self._timer = threading.Timer(PATIENCE_SECONDS, self._appear)
 
     def __enter__(self) -> "Progress":
-        if sys.stderr.isatty():
-            self._thread.start()
+        if sys.stderr.isatty() and not terminal.is_for_scripts:
+            self._timer.start()
         return self
 
     def __exit__(self, *details: object) -> None:
-        self._ended.set()
+        self._timer.cancel()
+        self.hidden = True
         with self.paused():
             pass
 
@@ -37,34 +40,39 @@ class Progress:
     def paused(self) -> Iterator[None]:
         """Clear the bar while something else is printed."""
         with self._lock:
-            if was_drawn := self._drawn:
-                self._write("")
+            if was_shown := bool(self._live):
+                self._live.pop().stop()
             yield
-            if was_drawn:
-                self._draw()
+        if was_shown:
+            self._appear()
 
-    def _run(self) -> None:
-        self._ended.wait(PATIENCE_SECONDS)
-        while not self._ended.is_set():
-            with self._lock:
-                self._draw()
-            self._ended.wait(_REFRESH_SECONDS)
+    def _appear(self) -> None:
+        from rich.live import Live
 
-    def _draw(self) -> None:
-        if not (self._ended.is_set() or self.hidden):
-            self._write(self._line(time.monotonic() - self._began))
+        with self._lock:
+            if not self.hidden:
+                live = Live(
+                    console=terminal.console(sys.stderr),
+                    get_renderable=self._line,
+                    transient=True,
+                    redirect_stdout=False,
+                    redirect_stderr=False,
+                )
+                self._live.append(live)
+                live.start(refresh=True)
 
-    def _line(self, seconds: float) -> str:
-        label = shortened(self._label, width() // 4)
+    def _line(self) -> "Table":
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+
+        line, seconds = Table.grid(padding=(0, 2)), f"{time.monotonic() - self._began:.0f} s"
+        label = layout.shortened(self._label, terminal.width() // 4)
         if not 0 <= self.done < self.total:
-            return f"{label}  working, {seconds:.0f} s"
-        full, empty = "█░" if has_unicode(sys.stderr) else "#-"
-        share, cells = self.done / self.total, width() // 4
-        bar = (full * round(share * cells)).ljust(cells, empty)
-        count = f"{self.done:,}/{self.total:,}" if self._counted else f"{share:.0%}"
-        return f"{label}  {bar}  {count}, {seconds:.0f} s"
-
-    def _write(self, line: str) -> None:
-        sys.stderr.write(f"\r{line.ljust(self._drawn)}\r")
-        sys.stderr.flush()
-        self._drawn = len(line)
+            line.add_row(label, f"working, {seconds}")
+            return line
+        count = (
+            f"{self.done:,}/{self.total:,}" if self._counted else f"{self.done / self.total:.0%}"
+        )
+        bar = ProgressBar(self.total, self.done, terminal.width() // 4)
+        line.add_row(label, bar if terminal.has_unicode(sys.stderr) else "", f"{count}, {seconds}")
+        return line

@@ -8,82 +8,112 @@ from chirpdft.analysis import pooling
 from chirpdft.analysis.grid import SILENCE_DB, decibels
 from chirpdft.display import charts, layout
 from chirpdft.display.charts import Axis, Chart, Curves, Map
+from chirpdft.display.shading import Shading
 from chirpdft.display.terminal import has_unicode, safe, styled, width
 from chirpdft.kernels.arrays import Floats
 from chirpdft.units import engineering
 
 CURVE_ROWS, MAP_ROWS = 6, 12
-MAP_DEPTH_DB = 80
+"""For each channel, where there is no screen to fit."""
+
+TALLEST_CURVE, MOST_PANELS = 16, 4
+MAP_DEPTH_DB = 120
+MARGIN = 10
 
 _HEIGHTS = {True: " ▁▂▃▄▅▆▇█", False: " ...:::##"}
-_SHADES = {True: " ·░▒▓█", False: " .:+*#"}
-_MARGIN = 10
+_COLOURS = ("cyan", "yellow", "green", "magenta")
 
 
-def draw(chart: Chart | None, logarithmic: bool) -> list[str]:
+def draw(chart: Chart | None, room: int | None = None) -> list[str]:
+    """Return no more lines than there is room for, and none if it is too little."""
     if isinstance(chart, Curves) and chart.y.max() > SILENCE_DB:
-        return _curves(chart, logarithmic)
+        rows = None if room is None else room - 2 - (not chart.x_axis.unit)
+        return _curves(chart, rows) if rows is None or rows >= 2 else []
     if isinstance(chart, Map) and chart.z.any():
-        return _map(chart, logarithmic)
+        rows = None if room is None else room - 3 - (not chart.x_axis.unit)
+        return _map(chart, rows) if rows is None or rows >= 3 else []
     return []
 
 
-def _curves(chart: Curves, logarithmic: bool) -> list[str]:
-    places, logarithmic = (
-        chart.x if chart.edges is None else chart.edges,
-        logarithmic or chart.logarithmic,
-    )
-    edges = charts.edges(places, width() - _MARGIN - 2, logarithmic)
+def columns() -> int:
+    return width() - MARGIN - 2
+
+
+def _panels(values: Floats, names: tuple[str, ...], most: int) -> tuple[Floats, list[str]]:
+    """Each channel has a panel. Of too many, the last panel holds the highest of the rest."""
+    count = min(len(values), MOST_PANELS, most)
+    kept = [*names[: count - 1], names[count - 1] if count == len(values) else "others"]
+    pooled = np.maximum.reduceat(values, np.arange(count))
+    return pooled, kept if count > 1 else ["highest" * (len(values) > 1)]
+
+
+def _curves(chart: Curves, room: int | None) -> list[str]:
+    places = chart.x if chart.edges is None else chart.edges
+    edges = charts.edges(places, columns(), chart.logarithmic)
+    lines, names = _panels(chart.y, chart.names, MOST_PANELS if room is None else room // 2)
     if chart.edges is None:
-        levels = _onto(chart.x, chart.y.max(axis=0), edges)
+        levels = onto(chart.x, lines, edges)
     else:
-        levels = chart.y.max(axis=0)[np.searchsorted(places, (edges[:-1] + edges[1:]) / 2) - 1]
-    bottom, top = charts.level_range(levels)
-    step = 5 * math.ceil((top - bottom) / CURVE_ROWS / 5)
-    eighths = np.ceil(8 * (CURVE_ROWS + (levels - top) / step) - 0.01).clip(0).astype(int)
-    letters, lines = _HEIGHTS[has_unicode()], []
-    for row in range(CURVE_ROWS):
-        heights = (eighths - 8 * (CURVE_ROWS - 1 - row)).clip(0, 8).tolist()
-        unit = f" {chart.y_axis.unit.partition(' ')[0]}" if row == 0 else ""
-        lines.append(_row(f"{top - row * step}{unit}", "".join(letters[h] for h in heights)))
-    return lines + _scale(edges, chart.x_axis)
+        levels = lines[:, np.searchsorted(places, (edges[:-1] + edges[1:]) / 2) - 1]
+    rows = CURVE_ROWS if room is None else min(room // len(lines), TALLEST_CURVE)
+    bottom, top = chart.levels or charts.level_range(levels)
+    if not chart.levels:
+        round_to = 5 if top - bottom > 4 * rows else 1
+        bottom = top - rows * round_to * math.ceil((top - bottom) / rows / round_to)
+    drawn: list[str] = []
+    for line, name, colour in zip(levels, names, _COLOURS, strict=False):
+        labels = level_labels(bottom, top, rows, chart.y_axis)
+        labels[-1] = layout.shortened(name, MARGIN) or labels[-1]
+        bodies = (styled(body.rstrip(), colour) for body in bars(line, bottom, top, rows))
+        drawn += map(labelled, labels, bodies)
+    return drawn + scale(edges, chart.x_axis)
 
 
-def _map(chart: Map, logarithmic: bool) -> list[str]:
-    across = np.linspace(*chart.span, width() - _MARGIN - 1)
-    up = charts.edges(chart.y, MAP_ROWS, logarithmic)
-    levels = decibels(_onto(chart.y, pooling.onto(chart.x, chart.z.max(axis=1), across, 0), up)).T
-    bottom, top = charts.level_range(levels, MAP_DEPTH_DB, lost=0.5)
-    bottom += 10  # the usual cell is noise, which is left blank
-    letters = _SHADES[has_unicode()]
-    step = (top - bottom) / (len(letters) - 1)
-    shades = np.ceil((levels - bottom) / step).clip(0, len(letters) - 1).astype(int)
-    lines = [
-        _row(
-            _number(up[row + 1], chart.y_axis, 3), "".join(letters[shade] for shade in shades[row])
-        )
-        for row in reversed(range(MAP_ROWS))
-    ]
-    key = "  ".join(f"{c} {bottom + i * step:.0f}" for i, c in enumerate(letters[1:]))
-    legend = layout.paragraph(f"Above, in {chart.z_axis.unit}:  {key}")
-    return [*lines, *_scale(across, chart.x_axis), *legend]
+def bars(levels: Floats, bottom: float, top: float, rows: int) -> list[str]:
+    eighths = np.ceil(8 * rows * (levels - bottom) / (top - bottom) - 0.01)
+    heights = (eighths - 8 * np.arange(rows)[::-1, np.newaxis]).clip(0, 8).astype(int)
+    letters = _HEIGHTS[has_unicode()]
+    return ["".join([letters[height] for height in row]) for row in heights.tolist()]
 
 
-def _onto(places: Floats, values: Floats, edges: Floats) -> Floats:
+def level_labels(bottom: float, top: float, rows: int, axis: Axis) -> list[str]:
+    """Each is the level at the top of its row."""
+    first, *others = (f"{round(top - row * (top - bottom) / rows, 1):g}" for row in range(rows))
+    return [f"{first} {axis.unit.partition(' ')[0]}", *others]
+
+
+def _map(chart: Map, room: int | None) -> list[str]:
+    across = np.linspace(*chart.span, columns() + 1)
+    timed = pooling.onto(chart.x, chart.z, across, 0).swapaxes(0, 1)
+    panels, names = _panels(timed, chart.names, MOST_PANELS if room is None else max(room // 6, 1))
+    rows = MAP_ROWS if room is None else room // len(panels) - bool(names[0])
+    depth = Shading(0, 1).depth
+    up = charts.edges(chart.y, rows * depth, chart.logarithmic)
+    levels = decibels(onto(chart.y, panels, up))
+    shading = Shading(*chart.levels or charts.level_range(levels, MAP_DEPTH_DB))
+    lines = []
+    for panel, name in zip(levels, names, strict=True):
+        lines += [" " * (MARGIN + 2) + layout.shortened(name, columns())] * bool(name)
+        for top, cells in zip(up[::-depth], np.split(panel.T[::-1], rows), strict=False):
+            lines.append(labelled(_number(top, chart.y_axis, 3), shading.row(cells).rstrip()))
+    return [*lines, *scale(across, chart.x_axis), " " * MARGIN + shading.key(chart.z_axis.unit)]
+
+
+def onto(places: Floats, values: Floats, edges: Floats) -> Floats:
     """A logarithmic axis has no place for DC."""
     shown = places >= edges[0]
     return pooling.onto(places[shown], values[..., shown], edges)
 
 
-def _row(label: str, body: str) -> str:
-    return safe(f"{label:>{_MARGIN}} ┤") + styled(body.rstrip(), "plot")
+def labelled(label: str, body: str) -> str:
+    return safe(f"{label:>{MARGIN}} ┤") + body
 
 
 def _number(value: float, axis: Axis, digits: int) -> str:
     return engineering(value, axis.unit, digits) if axis.unit else f"{value:.{digits}g}"
 
 
-def _scale(edges: Floats, axis: Axis) -> list[str]:
+def scale(edges: Floats, axis: Axis) -> list[str]:
     """Return the horizontal axis with its ticks, and their labels."""
     count = len(edges) - 1
     rule, labels = ["─"] * count, ""
@@ -91,10 +121,10 @@ def _scale(edges: Floats, axis: Axis) -> list[str]:
     for tick in ticks:
         column = min(int(np.searchsorted(edges, tick, "right")), count) - 1
         text = _number(tick, axis, 9)
-        start = min(_MARGIN + 2 + column - len(text) // 2, _MARGIN + 2 + count - len(text))
+        start = min(MARGIN + 2 + column - len(text) // 2, MARGIN + 2 + count - len(text))
         if start > len(labels):
             rule[column], labels = "┬", labels.ljust(start) + text
-    lines = [" " * _MARGIN + " └" + "".join(rule), labels]
+    lines = [" " * MARGIN + " └" + "".join(rule), labels]
     return [
         safe(line) for line in lines + ([] if axis.unit else [axis.name.center(width()).rstrip()])
     ]

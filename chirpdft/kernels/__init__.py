@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chirpdft.kernels import recording
+from chirpdft.kernels import machine, recording
 from chirpdft.kernels.arrays import Complexes, Floats, Indices, Samples
 from chirpdft.kernels.memory import allocate
 from chirpdft.kernels.phase import Chirp, pack
@@ -23,7 +23,7 @@ else:
 AVAILABLE = (*_COMPILED, "numpy")
 """The kernels that this installation can run here, best first."""
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = machine.cores()
 
 threads = ContextVar("threads", default=CORES)
 """The most threads that one sweep may use."""

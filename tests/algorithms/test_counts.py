@@ -47,7 +47,7 @@ def test_butterflies_beside_those_of_fftw(n, counts):
 
 
 def test_no_method_is_an_alias():
-    found = [plan(256, name) for name in plans.fitting(256) if name != "mixed-radix"]
+    found = [plan(1024, name) for name in plans.fitting(1024) if name != "mixed-radix"]
     assert len({(each.multiplications, each.additions) for each in found}) == len(found)
 
 

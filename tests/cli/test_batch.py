@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
-from chirpdft.cli.batch import executors
+from chirpdft.cli.batch import cluster as clusters
 from chirpdft.reading.streaming.stream import Stream
 from support import COMMAND, dialled, noise, wav
 
 COMMANDS = ["transform", "goertzel --bins 697", "dtmf", "zoom --band 600:800"]
-COMMANDS += ["psd", "spectrogram", "measure"]
+COMMANDS += ["psd", "spectrogram", "measure", "bands", "envelope"]
 FILES = ["calls/a.flac", "calls/a.wav", "calls/broken.wav", "calls/old/a.wav"]
 
 
@@ -114,12 +114,12 @@ def test_a_lost_worker_loses_no_result(cli, cluster):
 
 
 def test_a_cluster_with_another_version(cli, calls, cluster, monkeypatch):
-    monkeypatch.setattr(executors, "__version__", "0.1")
+    monkeypatch.setattr(clusters, "__version__", "0.1")
     cli.fails(f"psd calls --scheduler {cluster.scheduler_address}", 1, "Install chirpdft")
 
 
 def test_a_scheduler_that_does_not_answer(cli, calls, monkeypatch):
-    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

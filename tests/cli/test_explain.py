@@ -33,7 +33,7 @@ def test_what_is_no_length(cli, n):
 def test_the_published_figures(cli, line, figures):
     textbook = cli.json(f"explain {line}")["textbook"]
     assert figures <= {value for row in textbook.values() for value in row.values()}
-    assert all(str(figure) in cli.ok(f"explain {line}").out for figure in figures)
+    assert all(f"{figure:,}" in cli.ok(f"explain {line}").out for figure in figures)
 
 
 def test_steps(cli):
@@ -67,3 +67,17 @@ def test_files_and_timing(cli):
     assert cli.ok("explain 60 -o out.txt").out.startswith(Path("out.txt").read_text())
     cli.ok("explain 60 --measure -o out.csv")
     assert all(float(row["measured_seconds"]) > 0 for row in rows_of("out.csv"))
+
+
+def test_the_maps_are_those_of_the_method(cli):
+    assert cli.json("explain 17 --steps")["steps"][0]["rows"][1] == list(range(16, 8, -1))
+    assert "quick Fourier transform" in cli.ok("explain 17").words
+    assert "about as long" in cli.ok("explain 17 --algorithm rader").words
+    assert "900" not in cli.ok("explain 15").words
+
+
+@pytest.mark.parametrize("n", [257, 1000, 44100, 65537, 10**18, 10**18 - 11])
+def test_a_long_transform_shows_the_start_of_each_map(cli, n):
+    assert all(
+        "only the start" in each["title"] for each in cli.json(f"explain {n} --steps")["steps"]
+    )

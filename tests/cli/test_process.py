@@ -57,7 +57,7 @@ def test_a_closed_pipe():
         assert (child.stderr.read(), child.wait()) == (b"", 141)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_in_the_middle_of_a_write(number):
     wav("in.wav", noise(3_000_000) / 9, subtype="PCM_16")
     Path("out.csv").write_text("earlier")
@@ -117,3 +117,33 @@ def test_a_small_file_that_unpacks_to_100_gigabytes(start):
     Path("in.bz2").write_bytes(bz2.compress(start) + bz2.compress(b"1\n" * 5_000_000) * 10_000)
     done = process("transform in.bz2", preexec_fn=limited(resource.RLIMIT_AS, 600 << 20))
     assert (done.returncode, b"needs about" in done.stderr) == (1, True)
+
+
+def test_the_next_run_clears_what_a_killed_one_left():
+    wav("in.wav", noise(3_000_000) / 9, subtype="PCM_16")
+    wav("short.wav", noise(100) / 9)
+    with started("transform in.wav -o out.csv") as child:
+        while not any(part.stat().st_size for part in Path().glob(".*.part")):
+            assert child.poll() is None
+        child.send_signal(signal.SIGSTOP)
+        process("transform short.wav -o short.csv")
+        assert list(Path().glob(".*.part"))  # its owner is alive
+        child.kill()
+    process("transform short.wav -o short.csv")
+    assert sorted(os.listdir()) == ["in.wav", "short.csv", "short.wav"]
+
+
+@pytest.mark.parametrize("closed", [1, 2])
+def test_a_closed_stream(closed):
+    wav("in.wav", tone(440, 1, 8000, 2).clip(-1, 1), subtype="PCM_16")
+    done = process("transform in.wav -o out.csv", preexec_fn=lambda: os.close(closed))
+    assert (done.returncode, Path("out.csv").read_text()[:8]) == (0, "channel,")
+    assert b"clipped" in done.stderr if closed == 1 else b"440 Hz" in done.stdout
+
+
+def test_matplotlibs_settings_do_not_spoil_a_picture():
+    np.save("in.npy", noise(999))
+    Path("matplotlibrc").write_text("axes.formatter.use_mathtext: True")
+    env = os.environ | {"MPLBACKEND": "no such backend"}
+    assert process("transform in.npy --plot out.svg", env=env).returncode == 0
+    assert "mathdefault" not in Path("out.svg").read_text()

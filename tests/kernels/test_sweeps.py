@@ -80,7 +80,7 @@ def bad_steps():
         steps.Load(x, slots, first=-1),
         steps.Load(noise((2, 4, 3), True), slots),
         steps.Store(frozen, slots),
-        steps.Store(x.real, slots),
+        steps.Multiply(x.real, slots),
         steps.Weigh(x[0], slots),
         steps.Rotate(b"short", slots),
         steps.Butterflies(roots(8), np.array([8])),

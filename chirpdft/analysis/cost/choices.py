@@ -74,10 +74,15 @@ def reason(n: int, algorithm: str, real: bool) -> str:
     node, factors = plans.tree(n, algorithm, real), factorize(n)
     if algorithm != "auto":
         best = plans.tree(n, "auto", real)
-        ratio = node.work().cost / best.work().cost
+        ratio = seconds(node) / seconds(best)
         if node == best:
             return "It was asked for, and it is also what auto chooses."
-        return f"It was asked for, and should take {ratio:.3g} times as long as {best.method}."
+        time = "about as long" if 0.95 < ratio < 1.05 else f"{ratio:.3g} times as long"
+        work_ratio = node.work().operations / max(best.work().operations, 1)
+        return (
+            f"It was asked for. Beside auto's {best.method} it has {work_ratio:.3g} times the "
+            f"operations, and a first call should take {time}."
+        )
     if node.method == "radix-2":
         return "A power of two halves all the way down, and up to three stages share each pass."
     if planner.is_smooth(n):

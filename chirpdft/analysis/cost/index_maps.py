@@ -1,60 +1,65 @@
-"""Which sample and which bin go where, for a length small enough to follow by eye."""
+"""Which sample and which bin go where. Of a long transform, the start of each map."""
 
-import numpy as np
+from collections.abc import Callable
 
-from chirpdft.algorithms import rader
 from chirpdft.algorithms.bluestein import Bluestein
 from chirpdft.algorithms.chosen_split import ChosenSplit
+from chirpdft.algorithms.mixed_radix import Split
 from chirpdft.algorithms.rader import Rader
-from chirpdft.algorithms.shared.integers import factorize, primitive_root
+from chirpdft.algorithms.shared.integers import primitive_root, totient
 from chirpdft.algorithms.shared.node import Node
 from chirpdft.algorithms.shared.passes import Passes
-from chirpdft.errors import UsageError
-from chirpdft.kernels.arrays import Indices
 
-LONGEST = 256
+LONGEST_WHOLE = 256
+SHOWN_ROWS, SHOWN_COLUMNS = 4, 10
 
-Map = tuple[str, Indices]
+Map = tuple[str, list[list[int]]]
 
 
 def of(node: Node) -> list[Map]:
     """Return titled tables for a plan of complex input."""
     n = node.length
-    if n > LONGEST:
-        raise UsageError(f"--steps shows lengths up to {LONGEST}. Try 15, 16 or 5.")
+
+    def table(title: str, height: int, width: int, entry: Callable[[int, int], int]) -> Map:
+        if n > LONGEST_WHOLE and (height > SHOWN_ROWS or width > SHOWN_COLUMNS):
+            title += " (only the start)"
+            height, width = min(height, SHOWN_ROWS), min(width, SHOWN_COLUMNS)
+        return title, [[entry(row, column) for column in range(width)] for row in range(height)]
+
+    def split(height: int, width: int, decimation: str = "time") -> list[Map]:
+        orders = (lambda r, c: r + c * height, lambda r, c: r * width + c)
+        first, second = ("row", "column") if decimation == "time" else ("column", "row")
+        samples, bins = orders if decimation == "time" else orders[::-1]
+        titles = {
+            f"Samples as a {height} × {width} table; transform each {first}": samples,
+            f"Multiply by W to these powers, where W = exp(-2πi/{n})": lambda r, c: r * c,
+            f"Transform each {second}; these bins result": bins,
+        }
+        return [table(title, height, width, entry) for title, entry in titles.items()]
+
     if isinstance(node, Bluestein) or node.method.startswith("chirp"):
         title = f"The chirp is exp(-iπ·j/{n}), where j = n² modulo {2 * n}"
-        return [(title, np.arange(n)[np.newaxis] ** 2 % (2 * n))]
-    if isinstance(node, Rader) or (rader.fits(n) and factorize(n) == (n,)):
-        return _rader(n)
+        return [table(title, 1, n, lambda _, j: j * j % (2 * n))]
+    if isinstance(node, Rader):
+        root, cycle = primitive_root(n), totient(n)
+        read = f"Rader's input order, n = {root}^(-m) modulo {n}"
+        written = f"Rader's output order, k = {root}^s modulo {n}"
+        return [
+            table(read, 1, cycle, lambda _, m: pow(root, -m, n)),
+            table(written, 1, cycle, lambda _, s: pow(root, s, n)),
+        ]
+    if node.method == "qft" and n > 2:
+        title = "Each sample is added to and taken from the one below it; bins pair up alike"
+        return [table(title, 2, (n - 1) // 2, lambda r, j: n - 1 - j if r else j + 1)]
     if isinstance(node, ChosenSplit):
-        return _split(node.of_l.length, node.of_m.length, node.decimation)
+        return split(node.of_l.length, node.of_m.length, node.decimation)
+    if isinstance(node, Split):
+        return split(node.columns.length, node.rows.length)
     if isinstance(node, Passes) and len(node.radices) > 1:
-        order = np.argsort(node.routine().outputs)[np.newaxis]
+        order = node.routine().outputs.argsort()
         title = "In place, the passes leave the bins with their digits reversed"
-        return [*_split(n // node.radices[0], node.radices[0], "time"), (title, order)]
-    if len(factors := factorize(n)) > 1 and isinstance(node, Passes):
-        return _split(factors[0], n // factors[0], "time")
-    return [("Samples and bins stay in their natural order", np.arange(n)[np.newaxis])]
-
-
-def _rader(n: int) -> list[Map]:
-    read, written = rader.orders(n)
-    root = primitive_root(n)
-    return [
-        (f"Rader's input order, n = {root}^(-m) modulo {n}", read[np.newaxis]),
-        (f"Rader's output order, k = {root}^s modulo {n}", written[np.newaxis]),
-    ]
-
-
-def _split(height: int, width: int, decimation: str) -> list[Map]:
-    n, shape = height * width, f"{height} × {width}"
-    by_rows, by_columns = np.arange(n).reshape(height, width), np.arange(n).reshape(width, height).T
-    powers = np.outer(np.arange(height), np.arange(width))
-    first, second = ("row", "column") if decimation == "time" else ("column", "row")
-    samples, bins = (by_columns, by_rows) if decimation == "time" else (by_rows, by_columns)
-    return [
-        (f"Samples as a {shape} table; transform each {first}", samples),
-        (f"Multiply by W to these powers, where W = exp(-2πi/{n})", powers),
-        (f"Transform each {second}; these bins result", bins),
-    ]
+        reversal = table(title, 1, n, lambda _, j: int(order[j]))
+        return [*split(n // node.radices[0], node.radices[0]), reversal]
+    if isinstance(node, Passes) and n in (4, 8):
+        return split(2, n // 2)
+    return [table("Samples and bins stay in their natural order", 1, n, lambda _, j: j)]

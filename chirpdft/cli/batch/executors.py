@@ -1,23 +1,21 @@
-"""Executors: this process, a pool of local ones, or a Dask cluster."""
+"""Executors: this process, a pool of local ones, or what `cluster` finds."""
 
-import logging
 import multiprocessing
 import os
-import pkgutil
 import signal
 import sys
 import threading
-from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from chirpdft import __version__, kernels
-from chirpdft.errors import ChirpdftError, require_extra
+from chirpdft import kernels
+from chirpdft.errors import ChirpdftError
 from chirpdft.writing import atomic
 
-CONNECT_SECONDS = 5
+MOST_ON_WINDOWS = 61
+"""It can wait on no more processes at once."""
 
 _T = TypeVar("_T")
 
@@ -27,6 +25,8 @@ class Share(NamedTuple):
 
     threads: int
     sharers: int
+    run: str = ""
+    """On a cluster, a name for this command's jobs."""
 
 
 class Workers(NamedTuple):
@@ -34,6 +34,12 @@ class Workers(NamedTuple):
     ahead: int
     """The jobs to keep submitted: enough that no worker idles, and no more, to bound memory."""
     share: Share
+    wait: Callable[[Future[Any]], None] = lambda future: None
+    """Returns once the future is done or sure to be, or raises `WorkersLostError`."""
+
+
+class WorkersLostError(ChirpdftError):
+    """No more jobs can be done."""
 
 
 class _Inline(Executor):
@@ -78,49 +84,3 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, stop)
     threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def cluster(address: str) -> Iterator[Workers]:
-    require_extra("distributed", "cluster", "--scheduler")
-    from distributed import Client
-
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    client: Any = None
-    try:
-        connect: Any = Client
-        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, AssertionError):
-        raise ChirpdftError(
-            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give "
-            "the address that it prints."
-        ) from None
-    with client:
-        _check_cluster(client)
-        threads = Counter[str]()
-        for worker, count in client.nthreads().items():
-            threads[worker.rpartition(":")[0]] += count
-        share = Share(1, max(threads.values()))
-        yield Workers(client.get_executor(pure=False), 8 * threads.total(), share)
-
-
-def _check_cluster(client: Any) -> None:
-    try:
-        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-    except TimeoutError:
-        raise ChirpdftError(
-            "The cluster has no workers. Start some with `dask worker ADDRESS`."
-        ) from None
-    # The probe is from the standard library, so that a machine without chirpdft can run it.
-    probe = pkgutil.resolve_name, "chirpdft:__version__"
-    found = client.run(*probe, on_error="return")
-    try:
-        found["the scheduler"] = client.run_on_scheduler(*probe)
-    except (ImportError, AttributeError) as error:
-        found["the scheduler"] = error
-    for machine, version in found.items():
-        if version != __version__:
-            has = f"has chirpdft {version}" if isinstance(version, str) else "has no chirpdft"
-            raise ChirpdftError(
-                f"In the cluster, {machine} {has}. Install chirpdft[cluster] {__version__} there."
-            )

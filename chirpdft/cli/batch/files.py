@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from chirpdft.errors import ChirpdftError, UsageError
 from chirpdft.reading.pcm import RADIO_TYPES
+from chirpdft.writing import atomic
 
 _UNCOMPRESSED = ("wav", "wave", "bwf", "w64", "rf64", "aif", "aiff", "aifc", "au", "snd", "caf")
 _COMPRESSED = ("flac", "ogg", "oga", "opus", "mp3", "m4a", "mp4", "webm")
@@ -29,13 +30,22 @@ class Archive:
                 "No audio, text or NumPy file was found there. Name the files themselves."
             )
         folders = (a if os.path.isdir(a) else os.path.dirname(a) for a in arguments)
-        self._root = os.path.commonpath([os.path.abspath(folder) for folder in folders])
+        try:
+            self._root = os.path.commonpath([os.path.abspath(folder) for folder in folders])
+        except ValueError:  # they are on several drives, each of which then gets a folder
+            self._root = ""
 
     def result_of(self, path: str, extension: str) -> str:
         """The input's whole name is kept, with its folders, so that no two results collide."""
-        return os.path.join(
-            self._output_dir or "", f"{os.path.relpath(path, self._root)}.{extension}"
-        )
+        if self._root:
+            within = os.path.relpath(path, self._root)
+        else:
+            within = os.path.abspath(path).replace(":", "").lstrip("\\")
+        return os.path.join(self._output_dir or "", f"{within}.{extension}")
+
+    def clear_litter(self) -> None:
+        for folder in {os.path.dirname(self.result_of(path, "")) for path in self.files}:
+            atomic.clear_litter(folder)
 
     def check_results(self, extension: str) -> None:
         """Refuse to write over an input, as a.wav's result would over an input a.wav.csv."""

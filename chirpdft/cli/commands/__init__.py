@@ -9,7 +9,7 @@ from chirpdft import __version__
 GROUPS = {
     "Start here": ("transform", "goertzel", "explain"),
     "Measure": ("measure", "bands", "transfer", "envelope", "dtmf"),
-    "Look closer, or for longer": ("psd", "spectrogram", "zoom"),
+    "Look closer, or for longer": ("psd", "spectrogram", "zoom", "live"),
     "Make a signal": ("inverse", "convolve"),
 }
 NAMES = tuple(name for names in GROUPS.values() for name in names)

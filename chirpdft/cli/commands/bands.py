@@ -20,6 +20,7 @@ from chirpdft.writing.documents import ARRAYS
     options.option("--edges", notation.FREQUENCIES, "Your own bands instead, such as 4,8,12,30."),
     options.band("Only the bands whose middles lie here."),
     options.shaping,
+    options.levels,
 )
 def command(request: Request, **settings: Any) -> None:
     """How loud: levels in octaves or other bands.

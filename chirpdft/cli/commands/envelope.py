@@ -20,7 +20,7 @@ from chirpdft.writing.documents import ARRAYS
     options.window("hann"),
     options.band("Only these frequencies of the envelope."),
     options.peaks,
-    options.log_frequency,
+    options.view,
 )
 def command(request: Request, **settings: Any) -> None:
     """What knocks or modulates: the envelope's spectrum.

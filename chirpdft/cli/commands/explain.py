@@ -24,7 +24,7 @@ from chirpdft.reports import plain
     options.option(
         "--bins", notation.COUNT, "Compare with Goertzel for this many bins.", metavar="K"
     ),
-    options.option("--steps", bool, "Show the index maps of a small length."),
+    options.option("--steps", bool, "Show the index maps, or their start."),
     options.option("--measure", bool, "Time the methods on this machine."),
     options.output(Explanation.formats),
     options.plot,

@@ -26,7 +26,7 @@ from chirpdft.writing.documents import RECORDS
     ),
     options.option("--fundamental", notation.FREQUENCY, "Measure the tone near this frequency."),
     options.band("Look for the tone, its harmonics and the noise only here."),
-    options.log_frequency,
+    options.view,
 )
 def command(request: Request, **settings: Any) -> None:
     """How distorted: THD and noise of a tone.

@@ -20,7 +20,7 @@ from chirpdft.writing.documents import ARRAYS
     options.option("--average", AVERAGES, "mean (default), or max to hold bursts.", default="mean"),
     options.shaping,
     options.peaks,
-    options.log_frequency,
+    options.view,
 )
 def command(request: Request, **settings: Any) -> None:
     """Power spectral density, by Welch's averaging.

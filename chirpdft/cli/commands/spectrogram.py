@@ -12,7 +12,7 @@ from chirpdft.display.pages.spectra import SPECTROGRAM
 from chirpdft.writing.documents import ARRAYS
 
 
-@analysis("spectrogram", ARRAYS, options.segments, options.log_frequency)
+@analysis("spectrogram", ARRAYS, options.segments, options.view)
 def command(request: Request, **settings: Any) -> None:
     """Amplitude over time and frequency.
 

@@ -28,7 +28,7 @@ from chirpdft.errors import UsageError
     options.peaks,
     options.output(Transfer.formats),
     options.plot,
-    options.log_frequency,
+    options.view,
     options.reading,
 )
 def command(request: Request, stimulus: str, response: str | None, **settings: Any) -> None:

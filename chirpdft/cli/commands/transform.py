@@ -23,7 +23,7 @@ from chirpdft.writing.documents import ARRAYS
     options.band(),
     options.peaks,
     options.method,
-    options.log_frequency,
+    options.view,
 )
 def command(request: Request, **settings: Any) -> None:
     """The spectrum of a signal, and its peaks.

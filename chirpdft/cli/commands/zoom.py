@@ -27,7 +27,7 @@ from chirpdft.writing.documents import ARRAYS
     options.window("rectangular"),
     options.detrend,
     options.peaks,
-    options.log_frequency,
+    options.view,
 )
 def command(request: Request, **settings: Any) -> None:
     """A fine grid over one band, by chirp-z.

@@ -13,3 +13,5 @@ class Page(Generic[_R]):
     """Given the report and its plot."""
     header: tuple[str, ...] = ()
     cells: Callable[[_R], tuple[str, ...]] | None = None
+    overlays: bool = False
+    """Whether several files' charts can share one picture."""

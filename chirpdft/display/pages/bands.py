@@ -56,4 +56,4 @@ def _cells(report: BandsReport) -> tuple[str, ...]:
     return _level(loudest, words), words.slot(top.nominal, top.low, top.high)
 
 
-BANDS = Page(_bands, ("Overall", "Strongest"), _cells)
+BANDS = Page(_bands, ("Overall", "Strongest"), _cells, overlays=True)

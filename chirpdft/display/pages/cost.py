@@ -1,6 +1,8 @@
 """The page of `explain`."""
 
+import re
 import textwrap
+from collections.abc import Iterator
 
 from chirpdft.display import layout, wording
 from chirpdft.display.terminal import safe, width
@@ -8,7 +10,10 @@ from chirpdft.reports.cost import Branch, CostReport, Timed
 from chirpdft.units import duration, plural, size
 
 COUNTED = (
-    "Counts are of real operations on the data in one run. A fused multiply-add is one of each. "
+    "Those formulas are as published, for complex input, each by its own rules of counting. The "
+    "counts "
+    "below "
+    "are exact: of real operations on the data in one run. A fused multiply-add is one of each. "
     "Within a pass, twiddles of 1 and a butterfly's quarter turns are free; between sweeps every "
     "twiddle is counted. Making tables and twiddles is not counted, but is in the predicted time, "
     "which is for a first call on one core."
@@ -34,6 +39,15 @@ def _tree(node: Branch, before: str = "", joint: str = "") -> list[str]:
     return lines
 
 
+def _terms(node: Branch) -> Iterator[str]:
+    if node.algorithm == "qft":
+        yield "qft is the quick Fourier transform: direct sums, folded by symmetry."
+    if node.algorithm != "radix-4" and re.search(r"radix [\d, ]*\b[48]\b", node.description):
+        yield "A pass of radix 4 or 8 is two or three radix-2 stages, fused."
+    for part in node.parts:
+        yield from _terms(part)
+
+
 def _alternatives(report: CostReport) -> list[str]:
     table = report.alternatives
     columns = {
@@ -55,19 +69,15 @@ def _textbook(report: CostReport) -> list[str]:
     for name, counts in report.textbook.items():
         for kind in ("complex", "real"):
             keys = f"{kind}_multiplications", f"{kind}_additions"
-            if keys[0] in counts:
-                rows.append([f"{name}, {kind}", *(_plain(counts[key]) for key in keys)])
+            if keys[0] in counts and (name, kind) != ("direct", "real"):  # that is counted exactly
+                rows.append([name, f"{kind} operations", *(_count(counts[key]) for key in keys)])
         if "operations" in counts:
-            padded = f" at length {counts['padded_length']}" if "padded_length" in counts else ""
-            others.append(f"{name}: {_plain(counts['operations'])} operations{padded}")
+            padded = f" at length {counts['padded_length']:,}" if "padded_length" in counts else ""
+            others.append(f"{name}: {_count(counts['operations'])} operations{padded}")
         if "multipliers" in counts:
-            others.append(f"{name}: {counts['multipliers']} multipliers")
-    table = layout.table(["Textbook formula", "Mults", "Adds"], rows)
+            others.append(f"{name}: {_count(counts['multipliers'])} multipliers")
+    table = layout.table(["Textbook formula", "Counts", "Mults", "Adds"], rows, 2)
     return table + [line for other in others for line in layout.paragraph(other)]
-
-
-def _plain(number: int) -> str:
-    return str(number) if number < 10**20 else _count(number)
 
 
 def _neighbours(report: CostReport) -> str:
@@ -102,6 +112,7 @@ def _steps(report: CostReport) -> list[list[str]]:
 
 
 def lines(report: CostReport) -> list[str]:
+    """The answer comes last, since that is what stays on a small screen."""
     counts = f"{report.multiplications:,} multiplications and {report.additions:,} additions"
     saving = f"; the direct DFT takes {_times(report.saving)} as many" if report.saving > 1 else ""
     kind = "real" if report.real else "complex"
@@ -117,10 +128,10 @@ def lines(report: CostReport) -> list[str]:
         ("Bins", _bins(report)),
     ]
     return layout.sections(
-        layout.facts(facts),
-        _tree(report.plan),
-        *_steps(report),
-        _alternatives(report),
         _textbook(report),
         layout.paragraph(COUNTED, "dim"),
+        *_steps(report),
+        _alternatives(report),
+        _tree(report.plan) + layout.paragraph(" ".join(dict.fromkeys(_terms(report.plan))), "dim"),
+        layout.facts(facts),
     )

@@ -179,8 +179,8 @@ def _spectrogram(report: SpectrogramReport, plot: list[str]) -> list[str]:
     return layout.sections(layout.facts(words.about_input() + facts), plot)
 
 
-TRANSFORM = Page(_transform, ("Peak", "Level"), _strongest)
-ZOOM = Page(_zoom, ("Peak", "Level"), _strongest)
-ENVELOPE = Page(_envelope, ("Peak", "Level"), _strongest)
-PSD = Page(_psd, ("Peak", "Level"), _densest)
+TRANSFORM = Page(_transform, ("Peak", "Level"), _strongest, overlays=True)
+ZOOM = Page(_zoom, ("Peak", "Level"), _strongest, overlays=True)
+ENVELOPE = Page(_envelope, ("Peak", "Level"), _strongest, overlays=True)
+PSD = Page(_psd, ("Peak", "Level"), _densest, overlays=True)
 SPECTROGRAM = Page(_spectrogram, ("Highest", "Level"), _strongest)

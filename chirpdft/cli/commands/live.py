@@ -1,0 +1,58 @@
+"""`chirpdft live`"""
+
+import sys
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from chirpdft import notation
+from chirpdft.api.callers import caller
+from chirpdft.api.live import live
+from chirpdft.cli import options
+from chirpdft.cli.declaring import declare
+from chirpdft.cli.job import COMMAND
+from chirpdft.cli.request import Request
+from chirpdft.display import terminal
+from chirpdft.errors import UsageError
+from chirpdft.kernels.memory import recycle_blocks
+
+
+@declare(
+    "live",
+    (),
+    click.argument("file", type=options.PATH, required=False),
+    options.option("--segment", notation.EXTENT, "Samples, or a time.  [default: about 70ms]"),
+    options.band(),
+    options.view,
+    options.reading,
+)
+def command(request: Request, file: str | None, **settings: Any) -> None:
+    """A running spectrum and waterfall.
+
+    It shows a pipe as it arrives, or plays a file at its own pace. Levels are those of `psd`.
+    Ctrl-C ends it, and leaves a summary.
+
+    \b
+    Examples:
+      arecord -q -r 48000 -f S16_LE | chirpdft live
+      rtl_sdr -f 100M -s 2.4M - | chirpdft live --raw cu8 --rate 2.4M --center 100M
+    """
+    if not sys.stdout.isatty() or terminal.console().is_dumb_terminal:
+        raise UsageError("live needs a terminal to draw on. For a report, use `chirpdft psd`.")
+    from chirpdft.display.live import Screen, showing, summary
+
+    path, view = request._replace(files=(file,) if file else ()).first_file(), request.targets
+    levels = notation.LEVELS(view.levels) if view.levels else None
+    recycle_blocks()
+    caller.set(COMMAND)
+    with live(path, **settings) as monitor:
+        screen, pacer = Screen(monitor.rolling, view.log_frequency, levels), monitor.pacer
+        with (
+            suppress(KeyboardInterrupt),
+            showing(lambda: screen.frame(monitor.about(), pacer.dropped)),
+        ):
+            monitor.run()
+        for warning in monitor.stream.warnings():
+            terminal.complain("warning", f"{monitor.stream.name}: {warning}")
+        terminal.show(summary(monitor.rolling, monitor.about(), pacer.dropped))
