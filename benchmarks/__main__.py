@@ -8,7 +8,17 @@ import tempfile
 from importlib import import_module
 
 ENGINE = ("first_call", "short", "repeated")
-NAMES = (*ENGINE, "sweep", "commands", "text", "long_files", "archives", "dtmf", "dtmf_scores")
+NAMES = (
+    *ENGINE,
+    "sweep",
+    "commands",
+    "text",
+    "long_files",
+    "archives",
+    "dtmf",
+    "dtmf_scores",
+    "live",
+)
 
 flags = [word for word in sys.argv[1:] if word == "--quick"]
 names = [word for word in sys.argv[1:] if word not in flags]

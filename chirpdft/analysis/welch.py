@@ -35,6 +35,8 @@ class Estimate(NamedTuple):
     """The density's mean, even if its maximum is held."""
     averages: float
     """How steady the density is, as so many independent segments."""
+    proven: Floats | None = None
+    """(channel, bin): no fewer share the power there. A single burst has one."""
 
 
 def default_segment(samples: int) -> int:
@@ -45,10 +47,11 @@ def default_segment(samples: int) -> int:
 def estimate(blocks: Blocks, segments: Segments, holds: bool = False) -> Estimate:
     """Return the mean of the segments' periodograms, or if it `holds`, their maximum."""
     grid, offset = segments.grid, _Offset(segments)
+    sharing = _Sharing()
     squares = highest = np.zeros(())
     for spectra in segments.spectra(blocks):
-        parts = spectra.view(np.float64)
-        squares = squares + np.einsum("csk,csk->ck", parts, parts)
+        for parts in sharing.groups(spectra.view(np.float64), segments.count):
+            squares = squares + sharing.noted(np.einsum("csk,csk->ck", parts, parts))
         offset.feed(spectra)
         if holds:
             highest = np.maximum(highest, (spectra.real**2 + spectra.imag**2).max(axis=1))
@@ -59,7 +62,29 @@ def estimate(blocks: Blocks, segments: Segments, holds: bool = False) -> Estimat
     varying[:, offset.bins] = offset.highest if holds else offset.power_without()
     scale = grid.fold(np.full(mean.shape[1], 1 / (grid.rate * segments.energy)))
     averages = max(rise / 2, 1) if holds else segments.averages
-    return Estimate((highest if holds else mean) * scale, varying * scale, mean * scale, averages)
+    proven = None if holds else sharing.among(mean * segments.count) * averages / segments.count
+    density = (highest if holds else mean) * scale
+    return Estimate(density, varying * scale, mean * scale, averages, proven)
+
+
+class _Sharing:
+    """The total power over that of the strongest group of segments: so many share it, at least."""
+
+    def __init__(self) -> None:
+        self._strongest = np.zeros(())
+
+    def groups(self, parts: Floats, count: int) -> list[Floats]:
+        """Batches will do as groups once there are many; the first is cut up."""
+        is_first = count == parts.shape[1]
+        return np.array_split(parts, min(count, 32), axis=1) if is_first else [parts]
+
+    def noted(self, squares: Floats) -> Floats:
+        self._strongest = np.maximum(self._strongest, squares)
+        return squares
+
+    def among(self, total: Floats) -> Floats:
+        strongest = self._strongest[:, 0::2] + self._strongest[:, 1::2]
+        return np.asarray(total / np.maximum(strongest, 1e-300))
 
 
 class _Offset:
@@ -106,6 +131,7 @@ def peaks(
         line,
         segments,
         found.averages,
+        None if found.proven is None else found.proven[channel],
         count if shaping.is_flat else MOST_PEAKS,
         _ROUNDING**2 * at_zero,
     )

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 from chirpdft.analysis import pooling
 from chirpdft.analysis.grid import decibels
@@ -185,33 +186,32 @@ def _panel(axes: Axes, panel: Panel, chart: Curves) -> None:
 
 
 def _marks(axes: Axes, chart: Curves) -> None:
-    """Label the marks in order, each in the nearest place that is clear of curves and labels."""
+    """Label the marks in order, each in the nearest place where it and its leader hide nothing."""
     box, (letter, line) = axes.get_window_extent(), (9.5, 20)
     skyline = axes.transData.transform(np.column_stack([chart.x, chart.y.max(axis=0)]))
     dots = [axes.transData.transform((mark.x, mark.y)) for mark in chart.marks]
-    taken: list[tuple[float, float, float]] = []
+    ink, labels = list(dots), list[Bbox]()
 
-    def is_clear(x: float, y: float, half: float) -> bool:
-        under = skyline[np.abs(skyline[:, 0] - x) < half, 1].max(initial=box.y0)
-        inside = box.x0 + half <= x <= box.x1 - half and under + 0.7 * line < y < box.y1
-        misses = all(abs(x - a) > half + 4 or abs(y - b) > 0.7 * line for a, b in dots)
-        return (
-            inside
-            and misses
-            and all(abs(x - a) > half + h or abs(y - b) >= line for a, b, h in taken)
-        )
-
-    for mark, (x, y) in zip(chart.marks, dots, strict=True):
-        half = letter * len(mark.text) / 2 + 3
-        places = ((x + right * half, y + rise * line) for right, rise in _LABEL_PLACES)
-        place = next((place for place in places if is_clear(*place, half)), None)
-        if place and box.padded(1).contains(x, y):
-            taken.append((*place, half))
-            axes.plot(mark.x, mark.y, "o", ms=3.5, color="#222222", clip_on=False)
-            at = tuple(axes.transData.inverted().transform(place))
-            leader = {"arrowstyle": "-", "color": "#888888", "lw": 0.6}
-            style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
-            axes.annotate(mark.text, (mark.x, mark.y), at, arrowprops=leader, **style)
+    for mark, dot in zip(chart.marks, dots, strict=True):
+        if not box.padded(1).contains(*dot):
+            continue
+        axes.plot(mark.x, mark.y, "o", ms=3.5, color="#222222", clip_on=False)
+        size = np.array([letter * len(mark.text) / 2 + 3, line / 2])
+        for right, rise in _LABEL_PLACES:
+            place = dot + np.array([right * size[0], rise * line])
+            label, leader = Bbox([place - size, place + size]), np.linspace(dot, place, 40)
+            under = skyline[np.abs(skyline[:, 0] - place[0]) < size[0], 1].max(initial=box.y0)
+            is_inside = box.x0 <= label.x0 and label.x1 <= box.x1 and label.y1 < box.y1
+            hides = label.y0 < under + 4 or label.padded(3).count_contains(np.array(ink))
+            crosses = any(label.fully_overlaps(b) or b.count_contains(leader) for b in labels)
+            if is_inside and not hides and not crosses:
+                labels.append(label)
+                ink += list(leader)
+                at = tuple(axes.transData.inverted().transform(place))
+                pen = {"arrowstyle": "-", "color": "#888888", "lw": 0.6}
+                style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
+                axes.annotate(mark.text, (mark.x, mark.y), at, arrowprops=pen, **style)
+                break
 
 
 def _map(panels: list[Axes], key: Axes | None, chart: Map) -> None:

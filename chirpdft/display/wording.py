@@ -17,7 +17,7 @@ MOST_ROWS = 40
 SLOW_RATE = 0.2
 """Below this many samples a second, frequencies are shown as periods."""
 
-CYCLE_SAMPLES = 48
+CYCLE_SAMPLES = 50
 """An axis counts cycles in the unit of so many samples: days for hourly ones, years for weekly."""
 
 _LONGEST_UNIT = 6

@@ -12,7 +12,6 @@ HUGE_PAGE = 2 << 20
 CACHE_LINE = 64
 _WORTH_ALIGNING = 1 << 16
 _WORTH_HUGE_PAGES = HUGE_PAGE // 8
-_KEPT_ON_HUGE_PAGES = 8 * HUGE_PAGE
 _LARGEST_RECYCLED = 16 << 20
 
 
@@ -32,14 +31,13 @@ def allocate(
 
     Page faults rival the arithmetic of a first call. NumPy asks Linux for huge pages, but only
     from 4 MiB up, and gets them only between 2 MiB boundaries. A huge page is resident whole, so
-    an array that is `kept` gets them only if it is large beside one.
+    an array that is `kept` gets them only if that adds little to its size.
     """
     size = np.dtype(dtype).itemsize * math.prod(shape)
     if size < _WORTH_ALIGNING:
         return type(like)(shape, dtype)
-    boundary = (
-        HUGE_PAGE if size >= (_KEPT_ON_HUGE_PAGES if kept else _WORTH_HUGE_PAGES) else CACHE_LINE
-    )
+    is_huge = size >= _WORTH_HUGE_PAGES and not (kept and -size % HUGE_PAGE > size / 4)
+    boundary = HUGE_PAGE if is_huge else CACHE_LINE
     raw = np.empty_like(like, np.uint8, "C", shape=size + 2 * boundary)
     skip = -raw.__array_interface__["data"][0] % boundary
     return raw[skip : skip + size].view(dtype).reshape(shape)

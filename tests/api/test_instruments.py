@@ -83,3 +83,9 @@ def test_a_slow_signal_shows_periods(cli):
     line = f"transform tide.npy --rate {1 / 3600}"
     assert cli.json(line)["peaks"][0]["period"] == approx(12.42 * 3600, rel=1e-4)
     assert "12.42 h" in cli(line).out
+
+
+def test_a_comb_of_lines_does_not_pass_for_scatter():
+    knocks = sum(tone(107 * k, 2, 8000, 0.002, k * k) for k in range(1, 30))
+    x = tone(25, 2, 8000, 0.4) + tone(50, 2, 8000, 0.1) + knocks + noise(16_000) / 100
+    assert chirpdft.psd(x, rate=8000).peaks[0].frequency == approx(25, abs=1)

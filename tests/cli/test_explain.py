@@ -73,7 +73,7 @@ def test_the_maps_are_those_of_the_method(cli):
     assert cli.json("explain 17 --steps")["steps"][0]["rows"][1] == list(range(16, 8, -1))
     assert "quick Fourier transform" in cli.ok("explain 17").words
     assert "about as long" in cli.ok("explain 17 --algorithm rader").words
-    assert "900" not in cli.ok("explain 15").words
+    assert "direct real" not in cli.ok("explain 15").words  # the exact count stands for it
 
 
 @pytest.mark.parametrize("n", [257, 1000, 44100, 65537, 10**18, 10**18 - 11])

@@ -89,12 +89,18 @@ def find_between(spectrum: Dft, channel: int, band: Band, count: int) -> list[Li
 
 
 def of_density(
-    line: Floats, segments: Segments, averages: float, count: int, floor: float
+    line: Floats,
+    segments: Segments,
+    averages: float,
+    proven: Floats | None,
+    count: int,
+    floor: float,
 ) -> list[tuple[float, float]]:
     """Return the frequency and density of the highest peaks of an averaged spectrum in its band."""
     grid, window = segments.grid, segments.window
     levels = _rising(grid, line)
-    scatter = Scatter(averages, segments.resolution / grid.spacing * (2 - window.is_flat))
+    together = segments.resolution / grid.spacing * (2 - window.is_flat)
+    scatter = Scatter(averages, together, None if proven is None else _rising(grid, proven))
     stronger: list[Summit] = []
     found: list[tuple[float, float]] = []
     for summit in prominence.find(

@@ -46,6 +46,8 @@ class Scatter(NamedTuple):
     """The independent periodograms in each bin, if the signal is steady noise."""
     bins: float
     """So many neighbours scatter together."""
+    proven: Floats | None = None
+    """For each bin, the fewest periodograms that are known to share its power."""
 
 
 def find(power: Floats, circular: bool, scatter: Scatter, floor: float = 0.0) -> list[Summit]:
@@ -84,6 +86,9 @@ def _at_width(cells: Floats, width: int, circular: bool, scatter: Scatter) -> It
 
     together = max(scatter.bins / width, 1.0)
     shape = _shape(sides, scatter.averages * max(width / scatter.bins, 1.0), together)
+    if width == 1 and scatter.proven is not None:  # then roughness is lines, not scatter
+        near = _within(at[:, np.newaxis] + np.arange(-4, 5), len(cells), circular)
+        shape = np.maximum(shape, scatter.proven[near].min(axis=1).clip(max=SMOOTHEST))
     flanks = np.stack([sides[..., a - 1 : b].mean(axis=-1) for a, b in _FLANKS], axis=-1)
     counts = np.maximum((np.diff(_FLANKS)[:, 0] + 1) / together, 1)
     rise = top[:, np.newaxis] / flanks
