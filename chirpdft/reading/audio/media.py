@@ -25,6 +25,7 @@ def read(incoming: Incoming, options: Options, remarks: Remarks) -> Source:
     import av
 
     kind = "matroska" if incoming.peek(1) == b"\x1a" else "mov"
+    lenient: dict[str, Any] = {"metadata_errors": "replace"}  # PyAV 19 has no such option
     try:
         container = incoming.keep(
             av.open(
@@ -32,8 +33,8 @@ def read(incoming: Incoming, options: Options, remarks: Remarks) -> Source:
                 "r",
                 kind,
                 container_options=_CLOSED,
-                metadata_errors="replace",
                 io_open=_refuse,
+                **(lenient if int(av.__version__.partition(".")[0]) < 19 else {}),
             )
         )
         tracks = container.streams.audio
@@ -69,15 +70,9 @@ def _frames(container: Any, track: Any, remarks: Remarks) -> Iterator[Any]:
     try:
         for packet in container.demux(track):
             for frame in packet.decode():
-                if (
-                    due is not None
-                    and frame.time is not None
-                    and abs(frame.time - due) > SLACK_SECONDS
-                ):
-                    damaged = True
-                due = (
-                    frame.time or 0 if due is None or frame.time is not None else due
-                ) + frame.samples / frame.sample_rate
+                start = (due or 0) if frame.time is None else frame.time
+                damaged |= due is not None and abs(start - due) > SLACK_SECONDS
+                due = start + frame.samples / frame.sample_rate
                 yield frame
     except av.FFmpegError:
         damaged = True
