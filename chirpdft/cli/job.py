@@ -2,11 +2,8 @@
 
 import os
 import sys
-import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Generic, TypeVar
 
 from chirpdft.api.callers import Caller, caller
@@ -48,15 +45,7 @@ class Job(Generic[R]):
 
     def run_alone(self, request: Request) -> R:
         path = request.first_file()
-        if request.targets.plot:  # Matplotlib takes as long to import as most analyses take
-            with suppress(RuntimeError):
-                threading.Thread(target=_import_images).start()
         if request.targets.output == "-" and sys.stdout.isatty():
             return self.run(path, request.targets)
         with Progress(os.path.basename(path)) as progress:
             return self.run(path, request.targets, progress)
-
-
-def _import_images() -> None:
-    with suppress(Exception):  # it is met again, and reported, when the picture is drawn
-        import_module("chirpdft.display.images")
