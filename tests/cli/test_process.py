@@ -19,7 +19,11 @@ from support import COMMAND, dialled, noise, process, tone, wav
 
 
 def started(line):
-    return subprocess.Popen([*COMMAND, *line.split()], stdin=PIPE, stdout=PIPE, stderr=PIPE)
+    def heed_hangups():  # even if the tests run under nohup
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    pipes = {"stdin": PIPE, "stdout": PIPE, "stderr": PIPE}
+    return subprocess.Popen([*COMMAND, *line.split()], preexec_fn=heed_hangups, **pipes)
 
 
 def limited(kind, most):
