@@ -21,7 +21,7 @@ class Rolling:
 
     def __init__(self, segments: Segments, channels: int) -> None:
         grid, self.segments = segments.grid, segments
-        self._scale = grid.fold(np.full(len(grid.whole()), 1 / (grid.rate * segments.energy)))
+        self._scale = segments.density_scale()
         self.now = self.held = self.mean = self._row = np.zeros((channels, len(self._scale)))
         self._starts = pooling.groups(len(grid.bins()), ROW_POINTS)
         bins = grid.bins().start + pooling.middles(self._starts, len(grid.bins()))

@@ -8,7 +8,7 @@ from chirpdft.analysis.dft import detrend
 from chirpdft.analysis.grid import Grid
 from chirpdft.analysis.windows import Window
 from chirpdft.engine import transforms
-from chirpdft.kernels.arrays import Complexes
+from chirpdft.kernels.arrays import Complexes, Floats
 from chirpdft.signals import Blocks, Segmenter
 
 
@@ -44,6 +44,11 @@ class Segments:
         return float(
             self.count / (1 + 2 * stride * (1 - steps[::stride] / self.count) @ np.square(alike))
         )
+
+    def density_scale(self) -> Floats:
+        """Return what turns each bin's squared size into units squared per hertz."""
+        grid = self.grid
+        return grid.fold(np.full(len(grid.whole()), 1 / (grid.rate * self.energy)))
 
     def window_spectrum(self) -> Complexes:
         return self._dft(self._taper)

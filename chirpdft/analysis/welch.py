@@ -46,8 +46,7 @@ def default_segment(samples: int) -> int:
 
 def estimate(blocks: Blocks, segments: Segments, holds: bool = False) -> Estimate:
     """Return the mean of the segments' periodograms, or if it `holds`, their maximum."""
-    grid, offset = segments.grid, _Offset(segments)
-    sharing = _Sharing()
+    offset, sharing = _Offset(segments), _Sharing()
     squares = highest = np.zeros(())
     for spectra in segments.spectra(blocks):
         for parts in sharing.groups(spectra.view(np.float64), segments.count):
@@ -60,7 +59,7 @@ def estimate(blocks: Blocks, segments: Segments, holds: bool = False) -> Estimat
     # The highest of n values of noise is ln n + 0.58 times their mean, give or take 1.28.
     rise = math.log(segments.averages) + 0.58 if holds else 1
     varying[:, offset.bins] = offset.highest if holds else offset.power_without()
-    scale = grid.fold(np.full(mean.shape[1], 1 / (grid.rate * segments.energy)))
+    scale = segments.density_scale()
     averages = max(rise / 2, 1) if holds else segments.averages
     proven = None if holds else sharing.among(mean * segments.count) * averages / segments.count
     density = (highest if holds else mean) * scale

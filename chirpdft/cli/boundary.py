@@ -12,7 +12,7 @@ from chirpdft.cli.commands import group
 from chirpdft.display.terminal import complain
 from chirpdft.errors import ChirpdftError, explained
 
-FAILED, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 def run() -> NoReturn:

@@ -105,7 +105,7 @@ def follow(samples: Floats, stretch: Stretch, highest: int, slow: float) -> Fit:
 
     rest, pieces = np.zeros(size // 2 + 1), list[_Piece]()
     runs = [run.tolist() for run in np.array_split(starts, -(-count // _RUN_PIECES))]
-    for summed, found in shared(fit_run, runs, alone=int(len(runs) == 1)):
+    for summed, found in shared(fit_run, runs):
         rest, pieces = rest + summed, pieces + found
     powers, means, cycles, gains, times, noise = zip(*pieces, strict=True)
     rest[1 : (size + 1) // 2] *= 2
